@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/tracerlab/tracerlab/internal/atomicfile"
-	"github.com/tracerlab/tracerlab/kernel/internal/core"
+	"github.com/tracerlab/tracerlab/kernel/internal/jupyter/core"
 )
 
 // Install registers this executable with Jupyter as the kernel "tracerlab", and

@@ -4,8 +4,8 @@ package kernel
 import (
 	"context"
 
-	"github.com/tracerlab/tracerlab/kernel/internal/wire"
-	"github.com/tracerlab/tracerlab/kernel/internal/worker"
+	"github.com/tracerlab/tracerlab/kernel/internal/jupyter/wire"
+	"github.com/tracerlab/tracerlab/kernel/internal/process/worker"
 )
 
 // RunIfWorker must be called first in the main function of a program that uses

@@ -7,7 +7,7 @@ import (
 	"os"
 
 	"github.com/tracerlab/tracerlab/internal/echarts"
-	"github.com/tracerlab/tracerlab/kernel/internal/lab"
+	"github.com/tracerlab/tracerlab/kernel/internal/jupyter/lab"
 )
 
 // LabOptions say what Lab opens.

@@ -5,7 +5,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/tracerlab/tracerlab/kernel/internal/gateway"
+	"github.com/tracerlab/tracerlab/kernel/internal/jupyter/gateway"
 )
 
 // ServeOptions say where Serve listens, and its limits. Addr, Token, MaxKernels

@@ -13,10 +13,10 @@ import (
 	"strings"
 
 	"github.com/tracerlab/tracerlab/internal/progress"
-	"github.com/tracerlab/tracerlab/kernel/internal/bar"
-	"github.com/tracerlab/tracerlab/kernel/internal/cell"
-	"github.com/tracerlab/tracerlab/kernel/internal/notebook"
-	"github.com/tracerlab/tracerlab/kernel/internal/supervisor"
+	"github.com/tracerlab/tracerlab/kernel/internal/document/notebook"
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/cell"
+	"github.com/tracerlab/tracerlab/kernel/internal/process/progressbar"
+	"github.com/tracerlab/tracerlab/kernel/internal/process/supervisor"
 )
 
 // Options are those of kernel.RunOptions, where they are described.
@@ -44,7 +44,7 @@ func Run(o Options) (status int, err error) {
 	if err != nil {
 		return 1, err
 	}
-	r := &run{Options: o, nb: nb, kind: kind, bar: bar.NewTerminal(os.Stderr)}
+	r := &run{Options: o, nb: nb, kind: kind, bar: progressbar.NewTerminal(os.Stderr)}
 	if err := r.check(); err != nil {
 		return 1, err
 	}
@@ -68,7 +68,7 @@ func Run(o Options) (status int, err error) {
 	defer stop()
 	status = r.cells(ctx, s)
 	s.Close()
-	r.bar.Show(bar.State{Done: true})
+	r.bar.Show(progressbar.State{Done: true})
 	if err = errors.Join(r.lost, r.save()); err != nil && status == 0 {
 		status = 1
 	}
@@ -82,7 +82,7 @@ type run struct {
 	parameters     *notebook.Cell // the cell that takes Parameters, if there are any
 	refused        bool           // that cell did not pass the check
 	record         *record        // nil if there is no Output
-	bar            *bar.Terminal
+	bar            *progressbar.Terminal
 	stdout, stderr io.Writer
 	lost           error // the first failure to pass output on
 }
@@ -120,7 +120,7 @@ func runs(c *notebook.Cell) bool { return c.Type == notebook.Code && !c.HasTag(t
 // streams and signals just as it would when compiled.
 func (r *run) program() int {
 	os.Args = r.commandLine()
-	tracker := bar.NewTracker(r.bar.Show)
+	tracker := progressbar.NewTracker(r.bar.Show)
 	err := cell.RunProgram(progress.With(context.Background(), tracker.Report), r.File, r.nb.Cells[0].Source)
 	tracker.Close()
 	failure, failed := errors.AsType[*cell.Error](err)

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/tracerlab/tracerlab/internal/frontend"
-	"github.com/tracerlab/tracerlab/kernel/internal/notebook"
+	"github.com/tracerlab/tracerlab/kernel/internal/document/notebook"
 )
 
 // parametersCell returns the one cell whose variables -p may set.

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/tracerlab/tracerlab/kernel/internal/cell"
-	"github.com/tracerlab/tracerlab/kernel/internal/notebook"
-	"github.com/tracerlab/tracerlab/kernel/internal/supervisor"
+	"github.com/tracerlab/tracerlab/kernel/internal/document/notebook"
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/cell"
+	"github.com/tracerlab/tracerlab/kernel/internal/process/supervisor"
 )
 
 // maxText is how many bytes of a cell's printed text are saved.

@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/tracerlab/tracerlab/internal/atomicfile"
-	"github.com/tracerlab/tracerlab/kernel/internal/core"
-	"github.com/tracerlab/tracerlab/kernel/internal/notebook"
-	"github.com/tracerlab/tracerlab/kernel/internal/page"
+	"github.com/tracerlab/tracerlab/kernel/internal/document/notebook"
+	"github.com/tracerlab/tracerlab/kernel/internal/document/page"
+	"github.com/tracerlab/tracerlab/kernel/internal/jupyter/core"
 )
 
 func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }

@@ -8,7 +8,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/tracerlab/tracerlab/kernel/internal/supervisor"
+	"github.com/tracerlab/tracerlab/kernel/internal/process/supervisor"
 )
 
 // patience is how long a cell has to stop after a signal that no person sent,

@@ -1,0 +1,295 @@
+package lower
+
+import (
+	"go/constant"
+	"go/token"
+	"go/types"
+	"reflect"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/ssa"
+
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/machine"
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/rt"
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/rtype"
+)
+
+// An expr is source for yaegi that has no effect but, perhaps, a panic.
+type expr struct {
+	text string
+	typ  reflect.Type
+	form form
+	peek *peek // of a literal, a variable or a part of one
+}
+
+type peek struct{ rt.Peek }
+
+// part returns a peek at a part of x.
+func (x expr) part(of func(v reflect.Value, slots []reflect.Value) reflect.Value) *peek {
+	if x.peek == nil {
+		return nil
+	}
+	return &peek{func(slots []reflect.Value) reflect.Value { return of(x.peek.Peek(slots), slots) }}
+}
+
+func fixed(v reflect.Value) *peek { return &peek{func([]reflect.Value) reflect.Value { return v }} }
+
+// deref returns what p points to.
+func (p expr) deref(f form) expr {
+	return expr{"*" + p.operand(), p.typ.Elem(), f, p.part(func(v reflect.Value, _ []reflect.Value) reflect.Value { return v.Elem() })}
+}
+
+type form int
+
+const (
+	literal  form = iota // yaegi takes it for a constant, and its constant arithmetic is not to be trusted
+	variable             // a local
+	cheap                // cannot panic, and costs less to repeat than to keep
+	compound
+	comparison
+)
+
+// operand returns x in a form that can stand beside an operator.
+func (x expr) operand() string {
+	if strings.ContainsAny(x.text[:1], "*-^!") || x.form >= compound && !strings.HasSuffix(x.text, "]") || strings.Contains(x.text, " ") {
+		return "(" + x.text + ")"
+	}
+	return x.text
+}
+
+func (e *emitter) integer(n int) expr { return e.literal(reflect.ValueOf(n)) }
+
+func (e *emitter) literal(v reflect.Value) expr {
+	return expr{e.unit.value(v), v.Type(), literal, fixed(v)}
+}
+
+// pointee returns the variable that p points to.
+func (e *emitter) pointee(p reflect.Value) expr {
+	if t := p.Type().Elem(); t.Size() <= machine.MaxValue {
+		return expr{e.unit.variable(p), t, cheap, fixed(p.Elem())}
+	}
+	return e.literal(p).deref(cheap)
+}
+
+func (e *emitter) zero(t reflect.Type) expr {
+	if !e.zeros[t].IsValid() {
+		e.zeros[t] = reflect.New(t)
+	}
+	return e.pointee(e.zeros[t])
+}
+
+func (e *emitter) constant(c *ssa.Const) expr {
+	t := e.erased(c.Type())
+	if c.Value == nil {
+		return e.zero(t)
+	}
+	v := reflect.New(t).Elem()
+	float := func(x constant.Value) float64 {
+		if t.Kind() == reflect.Float32 || t.Kind() == reflect.Complex64 {
+			f, _ := constant.Float32Val(x)
+			return float64(f) + 0
+		}
+		f, _ := constant.Float64Val(x)
+		return f + 0 // a constant has no negative zero
+	}
+	switch {
+	case v.CanInt():
+		v.SetInt(c.Int64())
+	case v.CanUint():
+		v.SetUint(c.Uint64())
+	case v.CanFloat():
+		v.SetFloat(float(constant.ToFloat(c.Value)))
+	case v.CanComplex():
+		v.SetComplex(complex(float(constant.Real(c.Value)), float(constant.Imag(c.Value))))
+	case t.Kind() == reflect.Bool:
+		v.SetBool(constant.BoolVal(c.Value))
+	default:
+		v.SetString(constant.StringVal(c.Value))
+	}
+	return e.literal(reflect.ValueOf(v.Interface()))
+}
+
+func (e *emitter) assign(to, x expr) {
+	if x = e.cast(x, to.typ); to.text != x.text {
+		e.line("%s = %s", to.text, x.text)
+	}
+}
+
+// keep evaluates x into a new local.
+func (e *emitter) keep(x expr) expr {
+	v := e.local(x.typ)
+	e.assign(v, x)
+	return v
+}
+
+// within returns x if it has one of the forms from least to most, and else keeps it.
+func (e *emitter) within(x expr, least, most form) expr {
+	if x.form < least || x.form > most {
+		return e.keep(x)
+	}
+	return x
+}
+
+// simple returns v in a form that cannot panic and may be repeated.
+func (e *emitter) simple(v ssa.Value) expr { return e.within(e.use(v), literal, cheap) }
+
+// cast gives x the type t, which has the same layout or is another kind of real number.
+func (e *emitter) cast(x expr, t reflect.Type) expr {
+	switch {
+	case x.typ == t:
+		return x
+	case rt.ConvertNumber(x.typ.Kind(), t.Kind()) != nil:
+		return expr{e.unit.typ(t) + "(" + e.within(x, variable, cheap).text + ")", t, compound, nil}
+	}
+	return e.help1(rt.Reinterpret(t), t, x)
+}
+
+// help calls a body, and returns the locals that hold its results.
+func (e *emitter) help(body rtype.Body, out []reflect.Type, args ...expr) []expr {
+	peeks := e.peeks(args)
+	e.hook(rt.Calling(body, peeks, len(e.locals)))
+	return each(out, e.local)
+}
+
+func (e *emitter) peeks(args []expr) []rt.Peek {
+	return each(args, func(x expr) rt.Peek { return e.within(x, literal, cheap).peek.Peek })
+}
+
+func (e *emitter) help1(body rtype.Body, out reflect.Type, args ...expr) expr {
+	return e.help(body, []reflect.Type{out}, args...)[0]
+}
+
+// use returns the value of v.
+func (e *emitter) use(v ssa.Value) expr {
+	if x, ok := e.values[v]; ok {
+		if a, ok := v.(*ssa.Alloc); ok {
+			delete(e.fresh, a)
+		}
+		return x
+	}
+	switch v := v.(type) {
+	case *ssa.Const:
+		return e.constant(v)
+	case *ssa.Function:
+		return e.literal(e.function(v).value)
+	case *ssa.Global:
+		return e.literal(e.global(v))
+	case *ssa.Phi:
+		return e.phi(v)
+	case *ssa.Extract:
+		return e.cast(e.tuples[v.Tuple][v.Index], e.erased(v.Type()))
+	case *ssa.Alloc, *ssa.FieldAddr, *ssa.IndexAddr:
+		x := e.place(v)
+		p := e.local(e.erased(v.Type()))
+		e.line("%s = &%s", p.text, x.text)
+		return p
+	}
+	e.take(v)
+	return e.cast(e.compute(v), e.erased(v.Type()))
+}
+
+// take removes v from the pending values.
+func (e *emitter) take(v ssa.Value) {
+	e.pending = slices.DeleteFunc(e.pending, func(p ssa.Value) bool { return p == v })
+}
+
+// place returns the variable that the pointer v points to.
+func (e *emitter) place(v ssa.Value) expr {
+	_, evaluated := e.values[v]
+	switch v := v.(type) {
+	case *ssa.Global:
+		return e.pointee(e.global(v))
+	case *ssa.Alloc:
+		delete(e.fresh, v)
+		if x, ok := e.places[v]; ok {
+			return x
+		}
+	case *ssa.FieldAddr:
+		if !evaluated {
+			e.take(v)
+			return e.field(e.place(v.X), v.X.Type().Underlying().(*types.Pointer).Elem(), v.Field, v.Pos())
+		}
+	case *ssa.IndexAddr:
+		if !evaluated {
+			e.take(v)
+			if _, ok := v.X.Type().Underlying().(*types.Pointer); ok {
+				return e.element(e.place(v.X), v.Index, v.Pos())
+			}
+			return e.element(e.use(v.X), v.Index, v.Pos())
+		}
+	}
+	p := e.within(e.use(v), variable, compound)
+	switch v.(type) {
+	case *ssa.Alloc, *ssa.FreeVar, *ssa.FieldAddr, *ssa.IndexAddr:
+		return p.deref(cheap)
+	}
+	e.announce(token.NoPos, false)
+	return p.deref(compound)
+}
+
+// field returns field i of the struct x, which is a variable of type t.
+func (e *emitter) field(x expr, t types.Type, i int, pos token.Pos) expr {
+	declared := t.Underlying().(*types.Struct).Field(i)
+	want := e.erased(declared.Type())
+	var f reflect.StructField
+	if named, ok := types.Unalias(t).(*types.Named); ok && x.typ.PkgPath() != "erased" && x.typ.Name() != "" {
+		// A compiled struct may have other private fields on this platform.
+		if f, ok = x.typ.FieldByName(declared.Name()); !ok || len(f.Index) > 1 {
+			refuse("the field %s of %v is not available in cells", declared.Name(), named)
+		}
+	} else {
+		f = x.typ.Field(i)
+	}
+	if f.IsExported() && f.Type == want {
+		return expr{x.operand() + "." + f.Name, want, compound, x.part(func(v reflect.Value, _ []reflect.Value) reflect.Value { return v.FieldByIndex(f.Index) })}
+	}
+	p := e.local(reflect.PointerTo(x.typ))
+	e.announce(pos, false)
+	e.line("%s = &%s", p.text, x.text)
+	return e.help1(rt.FieldAddress(f.Offset, want), reflect.PointerTo(want), p).deref(cheap)
+}
+
+// element returns x[index].
+func (e *emitter) element(x expr, index ssa.Value, pos token.Pos) expr {
+	elem := reflect.TypeFor[byte]()
+	if x.typ.Kind() != reflect.String {
+		elem = x.typ.Elem()
+	}
+	if x.peek == nil || x.form == literal {
+		x = e.keep(x)
+	}
+	var i expr
+	safe := isRangeIndex(index)
+	if c, ok := index.(*ssa.Const); ok && (x.typ.Kind() != reflect.Array || int(c.Int64()) < x.typ.Len()) {
+		i, safe = e.integer(int(c.Int64())), x.typ.Kind() == reflect.Array
+	} else {
+		i = e.within(e.cast(e.use(index), intType), variable, cheap)
+	}
+	if !safe {
+		unsigned := index.Type().Underlying().(*types.Basic).Info()&types.IsUnsigned != 0
+		e.indexes = append(e.indexes, rt.Index{X: x.peek.Peek, I: i.peek.Peek, Pos: pos, Unsigned: unsigned})
+		e.announce(pos, false)
+	}
+	return expr{x.operand() + "[" + i.text + "]", elem, compound, x.part(func(v reflect.Value, slots []reflect.Value) reflect.Value {
+		return v.Index(int(i.peek.Peek(slots).Int()))
+	})}
+}
+
+// isRangeIndex reports whether v is the hidden counter of a range loop, which stays in range.
+func isRangeIndex(v ssa.Value) bool {
+	if load, ok := v.(*ssa.UnOp); ok && load.Op == token.MUL {
+		a, ok := load.X.(*ssa.Alloc)
+		return ok && a.Comment == "rangeindex" && !a.Pos().IsValid()
+	}
+	return false
+}
+
+// condition returns v as the condition of an if.
+func (e *emitter) condition(v ssa.Value) string {
+	x := e.use(v)
+	if x.form != comparison {
+		x = e.within(x, variable, variable)
+	}
+	return x.text
+}

@@ -1,0 +1,130 @@
+// Package machine has yaegi compile flat functions, and runs them.
+//
+// yaegi compiles a function into a chain of closures over a frame, which holds
+// a reflect.Value for each variable and each operator. This package builds those
+// frames itself: in one allocation where yaegi makes one for each value, with
+// variables that live outside the interpreter, and open to inspection after a
+// panic. For that it reads private fields of the pinned yaegi, by their names.
+package machine
+
+import (
+	"fmt"
+	"io"
+	"reflect"
+	"unsafe"
+
+	"github.com/traefik/yaegi/interp"
+
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/rtype"
+)
+
+// MaxValue is the size in bytes of the largest value that an operator may
+// produce. Larger ones may only be variables and their parts.
+const MaxValue = 64
+
+// A Source is a file's declarations. Functions declare all their variables as
+// parameters or named results, and have no call, function literal, defer or go.
+type Source struct {
+	Text      string
+	Functions []string
+
+	Symbols   map[string]reflect.Value // constants, and types as nil pointers to them
+	Variables map[string]reflect.Value // the storage of those that Text declares
+
+	// Convert returns the code for a conversion, or nil to leave it to yaegi.
+	Convert func(from, to reflect.Type) func(src, dest reflect.Value)
+}
+
+// A step is yaegi's type bltn: it does one operation, and returns the next.
+type step func(frame unsafe.Pointer) step
+
+// A Func is a compiled function.
+type Func struct {
+	start  step
+	root   unsafe.Pointer // the frame of the package's variables
+	memory reflect.Type   // a struct of yaegi's frame, the slots, and their values
+	slots  []rtype.Part
+
+	slotsAt, dataAt, rootAt uintptr
+}
+
+// private returns the field of a struct, or of what a pointer points to.
+func private(v reflect.Value, name string) reflect.Value {
+	f := reflect.Indirect(v).FieldByName(name)
+	return reflect.NewAt(f.Type(), unsafe.Pointer(f.UnsafeAddr())).Elem()
+}
+
+// Compile returns the functions of s, from an interpreter of their own.
+func Compile(s Source) ([]*Func, error) {
+	yaegi := interp.New(interp.Options{Stdout: io.Discard, Stderr: io.Discard, Args: []string{}})
+	err := yaegi.Use(interp.Exports{"r/r": s.Symbols, "github.com/traefik/yaegi/yaegi": {"convert": reflect.ValueOf(s.Convert)}})
+	if err == nil {
+		_, err = yaegi.Eval("package p\nimport . \"r\"\n" + s.Text)
+	}
+	if err != nil {
+		return nil, err
+	}
+	root := private(reflect.ValueOf(yaegi), "frame")
+	symbols := private(reflect.ValueOf(yaegi), "srcPkg").MapIndex(reflect.ValueOf("p"))
+	symbol := func(name string) reflect.Value { return symbols.MapIndex(reflect.ValueOf(name)) }
+	globals := private(root, "data").Interface().([]reflect.Value)
+	for name, storage := range s.Variables {
+		globals[private(symbol(name), "index").Int()] = storage
+	}
+	functions := make([]*Func, len(s.Functions))
+	for i, name := range s.Functions {
+		functions[i] = newFunc(private(symbol(name), "node"), root)
+	}
+	return functions, nil
+}
+
+func newFunc(node, root reflect.Value) *Func {
+	start := private(private(private(node, "child").Index(3), "start"), "exec")
+	f := &Func{start: *(*step)(start.Addr().UnsafePointer()), root: root.UnsafePointer()}
+	types := private(node, "types").Interface().([]reflect.Type)
+	signature := private(node, "typ")
+	variables := private(signature, "arg").Len() + private(signature, "ret").Len()
+
+	frame := root.Type().Elem()
+	fields := []reflect.StructField{{Name: "Frame", Type: frame}, {Name: "Slots", Type: reflect.ArrayOf(len(types), reflect.TypeFor[reflect.Value]())}}
+	for i, t := range types {
+		if i >= variables && t.Size() > MaxValue { // the slot will only refer to a variable
+			t = reflect.TypeFor[bool]()
+		}
+		fields = append(fields, reflect.StructField{Name: fmt.Sprint("V", i), Type: t})
+	}
+	f.memory = reflect.StructOf(fields)
+	f.slots = rtype.Parts(f.memory)[2:]
+	data, _ := frame.FieldByName("data")
+	rootField, _ := frame.FieldByName("root")
+	f.slotsAt, f.dataAt, f.rootAt = f.memory.Field(1).Offset, data.Offset, rootField.Offset
+	return f
+}
+
+// A Call is a function with a frame.
+type Call struct {
+	// Slots starts with the results, then has the parameters. All start as zero.
+	Slots []reflect.Value
+
+	start step
+	frame unsafe.Pointer
+}
+
+// NewCall prepares a call of f.
+func (f *Func) NewCall() Call {
+	frame := rtype.Allocate(f.memory)
+	slots := unsafe.Slice((*reflect.Value)(unsafe.Add(frame, f.slotsAt)), len(f.slots))
+	for i, part := range f.slots {
+		slots[i] = part.In(frame)
+	}
+	*(*[]reflect.Value)(unsafe.Add(frame, f.dataAt)) = slots
+	*(*unsafe.Pointer)(unsafe.Add(frame, f.rootAt)) = f.root
+	return Call{slots, f.start, frame}
+}
+
+// Run runs the function.
+func (c *Call) Run() {
+	for next := c.start; next != nil; {
+		next = next(c.frame)
+	}
+}

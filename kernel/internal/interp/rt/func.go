@@ -1,0 +1,329 @@
+package rt
+
+import (
+	"fmt"
+	"go/token"
+	"reflect"
+	"runtime"
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/machine"
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/rtype"
+)
+
+// stackLimit keeps well below the runtime's 1 GB, which is fatal. It allows over 100,000 nested calls.
+const stackLimit = 240 << 20
+
+// A Func is an interpreted function. Its code can be replaced, which all its callers then see.
+type Func struct {
+	typ    reflect.Type
+	code   atomic.Pointer[Code]
+	static closure
+}
+
+// Code is the translation of a function.
+type Code struct {
+	Name  string // in call chains; empty to stay out of them
+	Sites []Site // the places that the body announces before it does what may panic
+
+	// Origin tells apart the translations of one piece of source.
+	Origin any
+
+	// Body's parameters are the frame, as a *Handle; an int in which it announces
+	// an index of Sites; the captured variables; and then the function's own.
+	Body *machine.Func
+}
+
+// A Site is a place in a function.
+type Site struct {
+	Pos  token.Pos
+	Call bool // other code runs there, so a panic of package reflect is not yaegi's
+
+	// Indexes lists the indexing done there. yaegi's panic does not say which index is out of which range.
+	Indexes []Index
+}
+
+// An Index is x[i]. Its functions read the operands from a call's slots.
+type Index struct {
+	X, I     Peek
+	Pos      token.Pos
+	Unsigned bool // i was, before it became an int
+}
+
+// try panics as compiled code would, if the index is out of range.
+func (x Index) try(slots []reflect.Value) {
+	s, i := make([]struct{}, x.X(slots).Len()), x.I(slots).Int()
+	if x.Unsigned {
+		_ = s[uint64(i)]
+	}
+	_ = s[i]
+}
+
+// NewFunc returns a function of the given type, with no code yet.
+func NewFunc(t reflect.Type) *Func {
+	f := &Func{typ: t}
+	f.static.fn = f
+	return f
+}
+
+// Set replaces the code of f.
+func (f *Func) Set(c *Code) { f.code.Store(c) }
+
+// Value returns f as an ordinary function, for one that captures nothing.
+func (f *Func) Value() reflect.Value { return reflect.MakeFunc(f.typ, f.static.call) }
+
+// Call calls f, which captures nothing.
+func (f *Func) Call(args []reflect.Value) []reflect.Value { return f.static.call(args) }
+
+// Bind takes the captured variables and returns f as an ordinary function.
+func (f *Func) Bind(captured []reflect.Value) []reflect.Value {
+	return one(reflect.MakeFunc(f.typ, (&closure{f, snapshot(captured)}).call))
+}
+
+type closure struct {
+	fn       *Func
+	captured []reflect.Value
+}
+
+// A frame is one call of an interpreted function.
+type frame struct {
+	at   int // the site
+	body machine.Call
+	code *Code
+	run  *run
+
+	defers      []deferred
+	results     []reflect.Value // the variables that hold the results, if there are defers
+	panic       *panicking      // what the defers are running for
+	recoverable *panicking      // the caller's panic, if this call is one of its defers
+}
+
+// A Handle is how interpreted code refers to its frame.
+type Handle = struct{ At int }
+
+type deferred struct {
+	fn   reflect.Value
+	args []reflect.Value
+}
+
+func frameOf(at reflect.Value) *frame { return (*frame)(at.UnsafePointer()) }
+
+func (f *frame) call() Call { return Call{f.code.Name, f.code.Sites[f.at].Pos} }
+
+// call runs the function. A panic is caught in each frame and raised again from
+// there, which records the call chain and keeps unwinding linear in the depth.
+func (c *closure) call(args []reflect.Value) []reflect.Value {
+	f := &frame{code: c.fn.code.Load(), run: current()}
+	f.run.poll()
+	if rtype.StackUsed() > stackLimit {
+		abort(&Failure{Cause: Overflowed, Text: "stack overflow: the calls are nested too deeply; is the recursion endless?"})
+	}
+	t := c.fn.typ
+	f.body = f.code.Body.NewCall()
+	out, in := f.body.Slots[:t.NumOut():t.NumOut()], f.body.Slots[t.NumOut():]
+	in[0], in[1] = reflect.ValueOf((*Handle)(unsafe.Pointer(f))), reflect.ValueOf(&f.at).Elem()
+	in = in[2+copy(in[2:], c.captured):]
+	if n := t.NumIn(); len(args) > n { // see invoke
+		f.recoverable, args = (*panicking)(args[n].UnsafePointer()), args[:n]
+	}
+	for i, arg := range args {
+		in[i].Set(adapt(arg, t.In(i)))
+	}
+
+	finished := false
+	defer func() {
+		if !finished {
+			f.exit()
+		}
+	}()
+	f.protect(f.body.Run)
+	panicked := f.panic != nil
+	f.runDefers()
+	finished = true
+	if f.panic != nil {
+		f.raise()
+	}
+	if panicked {
+		return f.recovered(t)
+	}
+	return out
+}
+
+// protect runs body, and keeps its panic in f.
+func (f *frame) protect(body func()) {
+	defer func() {
+		if v := recover(); v != nil {
+			p, ok := v.(*panicking)
+			call := f.call()
+			if !ok {
+				p = &panicking{value: f.translate(v, &call.Pos)}
+			}
+			// A copy, since compiled code such as sync.OnceFunc raises one panic many times.
+			f.panic = &panicking{value: p.value, trace: append(p.trace, call), must: p.must}
+		}
+	}()
+	body()
+}
+
+func (f *frame) runDefers() {
+	for len(f.defers) > 0 {
+		f.protect(f.runLastDefer)
+		if f.panic != nil && f.panic.recovered {
+			f.panic = nil
+		}
+	}
+}
+
+func (f *frame) runLastDefer() {
+	d := f.defers[len(f.defers)-1]
+	f.defers = f.defers[:len(f.defers)-1]
+	invoke(d.fn, d.args, f.panic)
+}
+
+// recovered returns the results of a call whose panic was recovered.
+func (f *frame) recovered(t reflect.Type) []reflect.Value {
+	out := make([]reflect.Value, t.NumOut())
+	for i := range out {
+		if out[i] = reflect.New(t.Out(i)).Elem(); f.results != nil {
+			out[i].Set(f.results[i].Elem())
+		}
+	}
+	return out
+}
+
+// exit runs while runtime.Goexit unwinds the frame.
+func (f *frame) exit() {
+	if f.run.stopped.Load() {
+		f.run.unwound(f.call())
+		if len(f.defers) == 0 || !f.run.cleansUp() {
+			return
+		}
+		if cleanup := f.run.cleanup(); current() != cleanup {
+			cleanup.adopt()
+		}
+	}
+	f.runDefers()
+	if f.panic != nil && !f.panic.recovered && !f.run.stopped.Load() {
+		f.raise()
+	}
+}
+
+// cleansUp reports whether deferred calls run although r has stopped: they
+// release the locks and files that later cells need.
+func (r *run) cleansUp() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return !r.Program && !r.finished && r.failure.Cause != Exited && r.failure.Cause != Overflowed
+}
+
+// abort ends the run, or after its end the goroutine, with no way to recover.
+func abort(f *Failure) {
+	f.owner = rtype.Goroutine()
+	current().fail(f)
+	runtime.Goexit()
+}
+
+// codeOf tells bodies apart by their code.
+func codeOf(b rtype.Body) uintptr { return **(**uintptr)(unsafe.Pointer(&b)) }
+
+var closureCode uintptr
+
+func init() { closureCode = codeOf(new(closure).call) }
+
+// closureIn returns the closure that fn is, or nil if fn is compiled.
+func closureIn(fn reflect.Value) *closure {
+	body := rtype.BodyOf(fn)
+	if body == nil || codeOf(body) != closureCode {
+		return nil
+	}
+	type methodValue struct {
+		_        uintptr
+		receiver *closure
+	}
+	return (*(**methodValue)(unsafe.Pointer(&body))).receiver
+}
+
+// invoke calls fn. If that is interpreted, it may recover p, which it gets as
+// one argument more than its type has.
+func invoke(fn reflect.Value, args []reflect.Value, p *panicking) []reflect.Value {
+	if fn.IsNil() {
+		nilDereference()
+	}
+	signature := fn.Type()
+	body := rtype.BodyOf(fn)
+	if body == nil || codeOf(body) != closureCode {
+		return fn.Call(args)
+	}
+	out := body(append(args, reflect.ValueOf(p)))
+	for i := range out {
+		out[i] = rtype.Retype(out[i], signature.Out(i))
+	}
+	return out
+}
+
+// adapt gives an argument the parameter's type, which has the same layout.
+func adapt(v reflect.Value, t reflect.Type) reflect.Value {
+	if v.Kind() == reflect.UnsafePointer && t.Kind() != reflect.UnsafePointer { // the receiver from an interface
+		word := v.UnsafePointer()
+		return reflect.NewAt(t, unsafe.Pointer(&word)).Elem()
+	}
+	return rtype.Retype(v, t)
+}
+
+func one(v reflect.Value) []reflect.Value { return []reflect.Value{v} }
+
+// Defer takes a frame, a function and its arguments.
+func Defer(in []reflect.Value) []reflect.Value {
+	f := frameOf(in[0])
+	in = snapshot(in[1:])
+	f.defers = append(f.defers, deferred{in[0], in[1:]})
+	return nil
+}
+
+// Results takes a frame and pointers to the variables that hold its results.
+func Results(in []reflect.Value) []reflect.Value {
+	frameOf(in[0]).results = snapshot(in[1:])
+	return nil
+}
+
+// RunDefers takes a frame that is about to return.
+func RunDefers(in []reflect.Value) []reflect.Value {
+	for f := frameOf(in[0]); len(f.defers) > 0; {
+		f.run.poll() // while the call is still on the list, from which exit will run it
+		f.runLastDefer()
+	}
+	return nil
+}
+
+// Invoke takes a function and its arguments.
+func Invoke(in []reflect.Value) []reflect.Value { return invoke(in[0], in[1:], nil) }
+
+// Forward takes the frame of a wrapper, such as a method value, then a
+// function and its arguments. The function inherits the right to recover.
+func Forward(in []reflect.Value) []reflect.Value {
+	return invoke(in[1], in[2:], frameOf(in[0]).recoverable)
+}
+
+// Go takes a frame, a function and its arguments.
+func Go(in []reflect.Value) []reflect.Value {
+	r := frameOf(in[0]).run
+	if in[1].IsNil() {
+		abort(&Failure{Cause: Panicked, Text: "go of nil func value"})
+	}
+	snapshot(in)
+	r.live.Add(1)
+	go r.root(false, func() { invoke(in[1], in[2:], nil) })
+	return nil
+}
+
+// Warn returns a body that takes a frame and an error, and warns unless that is nil.
+func Warn(pos token.Pos, format string) rtype.Body {
+	var last atomic.Pointer[run] // a loop warns once
+	return func(in []reflect.Value) []reflect.Value {
+		if r := frameOf(in[0]).run; !in[1].IsNil() && r.Warn != nil && !r.stopped.Load() && last.Swap(r) != r {
+			r.Warn(pos, fmt.Sprintf(format, in[1].Interface()))
+		}
+		return nil
+	}
+}
