@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/lower"
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/rtype"
 	"github.com/tracerlab/tracerlab/stdlib"
 )
 
@@ -66,7 +67,7 @@ func (c *check) assemble(decls []ast.Decl, shadowed map[string]types.Object, for
 		if imported, ok := obj.(*types.PkgName); ok {
 			imports[main][name] = imported.Imported().Path()
 		} else {
-			insertAs(scope, name, obj)
+			rtype.InsertAs(scope, name, obj)
 		}
 	}
 	for i, t := range c.aliases {

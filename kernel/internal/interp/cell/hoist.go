@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unsafe"
 
 	"golang.org/x/tools/go/types/typeutil"
 
@@ -235,21 +234,6 @@ func (c *check) entryCalls() (calls []ast.Stmt) {
 		}
 	}
 	return append(calls, main...)
-}
-
-// insertAs puts obj in scope under another name. go/types has no way to ask for
-// that, and a built-in function cannot be declared again.
-func insertAs(scope *types.Scope, name string, obj types.Object) {
-	v := reflect.ValueOf(obj).Elem()
-	if obj.Parent() == types.Universe { // which other sessions share
-		clone := reflect.New(v.Type())
-		clone.Elem().Set(v)
-		v, obj = clone.Elem(), clone.Interface().(types.Object)
-	}
-	field := (*string)(unsafe.Pointer(v.FieldByName("name").UnsafeAddr()))
-	defer func(own string) { *field = own }(*field)
-	*field = name
-	scope.Insert(obj)
 }
 
 func function(name string, body *ast.BlockStmt) *ast.FuncDecl {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/lower"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rt"
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/rtype"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/syntax"
 )
 
@@ -27,6 +28,9 @@ func RunProgram(ctx context.Context, name, source string) error {
 }
 
 func (s *Session) loadProgram(name, source string) ([]*rt.Func, error) {
+	if err := rtype.SelfTest(); err != nil {
+		return nil, err
+	}
 	file, err := s.files.ParseFile(name, source)
 	if err != nil {
 		return nil, err

@@ -12,6 +12,7 @@ import (
 
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/lower"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rt"
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/rtype"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/syntax"
 	"github.com/tracerlab/tracerlab/stdlib"
 )
@@ -67,6 +68,9 @@ func (s *Session) Run(ctx context.Context, cell Cell) ([]any, error) {
 		cell.Warn(strings.Join(s.locate(pos, "warning: "+text), "\n"))
 	}
 	s.warn.Store(&warn)
+	if err := rtype.SelfTest(); err != nil {
+		return nil, s.refusal(err)
+	}
 	parsed, err := s.files.ParseCell(cell.Name, max(cell.Line, 1), cell.Source)
 	if err != nil {
 		return nil, s.refusal(err)

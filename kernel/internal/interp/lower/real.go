@@ -51,7 +51,7 @@ func (l *Linker) composed(t types.Type, r reflect.Type) reflect.Type {
 
 // construct makes a type that package reflect cannot, or finds the one that an earlier cell made.
 func (l *Linker) construct(t types.Type, pkgPath string, underlying types.Type) reflect.Type {
-	methods := l.methodsOf(t, pkgPath)
+	methods := l.methodsOf(t)
 	version := l.version(t)
 	made, known := l.versions[version]
 	if !known {
@@ -77,12 +77,10 @@ func (l *Linker) construct(t types.Type, pkgPath string, underlying types.Type) 
 	case *types.Interface:
 		var list []rtype.Method
 		for m := range u.Methods() {
-			if list = append(list, rtype.Method{Name: m.Name(), Signature: l.real(m.Type())}); !m.Exported() {
-				pkgPath = m.Pkg().Path()
-			}
+			list = append(list, rtype.Method{Name: m.Name(), PkgPath: pathOf(m), Signature: l.real(m.Type())})
 		}
 		if !known {
-			made.DefineInterface(pkgPath, list)
+			made.DefineInterface(list)
 		}
 	default:
 		if r := l.real(u); !known {
@@ -150,14 +148,14 @@ func (l *Linker) succeed(t types.Type, r reflect.Type) {
 // A method is in the method set of a pointer and, if value is set, of what it points to.
 type method struct{ value, pointer *types.Selection }
 
-// methodsOf leaves out the unexported methods of other packages, whose code the linker may have dropped.
-func (l *Linker) methodsOf(t types.Type, pkgPath string) (methods []method) {
+// methodsOf leaves out the unexported methods of compiled packages, whose code the linker may have dropped.
+func (l *Linker) methodsOf(t types.Type) (methods []method) {
 	if types.IsInterface(t) {
 		return nil
 	}
 	values := l.prog.MethodSets.MethodSet(t)
 	for s := range l.prog.MethodSets.MethodSet(types.NewPointer(t)).Methods() {
-		if m := s.Obj(); m.Exported() || m.Pkg().Path() == pkgPath {
+		if m := s.Obj(); m.Exported() || interpreted(m.Pkg()) {
 			methods = append(methods, method{values.Lookup(m.Pkg(), m.Name()), s})
 		}
 	}
@@ -178,7 +176,18 @@ func (l *Linker) tableEntry(m method) rtype.Method {
 		}
 		return f.entry
 	}
-	return rtype.Method{Name: m.pointer.Obj().Name(), Signature: l.real(m.pointer.Type()), Value: entry(m.value), Pointer: entry(m.pointer)}
+	return rtype.Method{
+		Name: m.pointer.Obj().Name(), PkgPath: pathOf(m.pointer.Obj()), Signature: l.real(m.pointer.Type()),
+		Value: entry(m.value), Pointer: entry(m.pointer),
+	}
+}
+
+// pathOf returns the path of obj's package. The method of the type error has none.
+func pathOf(obj types.Object) string {
+	if obj.Pkg() == nil {
+		return ""
+	}
+	return obj.Pkg().Path()
 }
 
 // iface returns the runtime's description of an interface type.

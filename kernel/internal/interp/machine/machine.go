@@ -4,7 +4,7 @@
 // a reflect.Value for each variable and each operator. This package builds those
 // frames itself: in one allocation where yaegi makes one for each value, with
 // variables that live outside the interpreter, and open to inspection after a
-// panic. For that it reads private fields of the pinned yaegi, by their names.
+// panic. Package rtype reads the private fields of yaegi that this takes.
 package machine
 
 import (
@@ -35,23 +35,14 @@ type Source struct {
 	Convert func(from, to reflect.Type) func(src, dest reflect.Value)
 }
 
-// A step is yaegi's type bltn: it does one operation, and returns the next.
-type step func(frame unsafe.Pointer) step
-
 // A Func is a compiled function.
 type Func struct {
-	start  step
+	start  rtype.Step
 	root   unsafe.Pointer // the frame of the package's variables
 	memory reflect.Type   // a struct of yaegi's frame, the slots, and their values
 	slots  []rtype.Part
 
 	slotsAt, dataAt, rootAt uintptr
-}
-
-// private returns the field of a struct, or of what a pointer points to.
-func private(v reflect.Value, name string) reflect.Value {
-	f := reflect.Indirect(v).FieldByName(name)
-	return reflect.NewAt(f.Type(), unsafe.Pointer(f.UnsafeAddr())).Elem()
 }
 
 // Compile returns the functions of s, from an interpreter of their own.
@@ -64,41 +55,32 @@ func Compile(s Source) ([]*Func, error) {
 	if err != nil {
 		return nil, err
 	}
-	root := private(reflect.ValueOf(yaegi), "frame")
-	symbols := private(reflect.ValueOf(yaegi), "srcPkg").MapIndex(reflect.ValueOf("p"))
-	symbol := func(name string) reflect.Value { return symbols.MapIndex(reflect.ValueOf(name)) }
-	globals := private(root, "data").Interface().([]reflect.Value)
 	for name, storage := range s.Variables {
-		globals[private(symbol(name), "index").Int()] = storage
+		rtype.SetYaegiStorage(yaegi, "p", name, storage)
 	}
 	functions := make([]*Func, len(s.Functions))
 	for i, name := range s.Functions {
-		functions[i] = newFunc(private(symbol(name), "node"), root)
+		functions[i] = newFunc(rtype.YaegiFuncOf(yaegi, "p", name))
 	}
 	return functions, nil
 }
 
-func newFunc(node, root reflect.Value) *Func {
-	start := private(private(private(node, "child").Index(3), "start"), "exec")
-	f := &Func{start: *(*step)(start.Addr().UnsafePointer()), root: root.UnsafePointer()}
-	types := private(node, "types").Interface().([]reflect.Type)
-	signature := private(node, "typ")
-	variables := private(signature, "arg").Len() + private(signature, "ret").Len()
-
-	frame := root.Type().Elem()
-	fields := []reflect.StructField{{Name: "Frame", Type: frame}, {Name: "Slots", Type: reflect.ArrayOf(len(types), reflect.TypeFor[reflect.Value]())}}
-	for i, t := range types {
-		if i >= variables && t.Size() > MaxValue { // the slot will only refer to a variable
+func newFunc(y rtype.YaegiFunc) *Func {
+	fields := []reflect.StructField{
+		{Name: "Frame", Type: y.Frame},
+		{Name: "Slots", Type: reflect.ArrayOf(len(y.Slots), reflect.TypeFor[reflect.Value]())},
+	}
+	for i, t := range y.Slots {
+		if i >= y.Variables && t.Size() > MaxValue { // the slot will only refer to a variable
 			t = reflect.TypeFor[bool]()
 		}
 		fields = append(fields, reflect.StructField{Name: fmt.Sprint("V", i), Type: t})
 	}
-	f.memory = reflect.StructOf(fields)
-	f.slots = rtype.Parts(f.memory)[2:]
-	data, _ := frame.FieldByName("data")
-	rootField, _ := frame.FieldByName("root")
-	f.slotsAt, f.dataAt, f.rootAt = f.memory.Field(1).Offset, data.Offset, rootField.Offset
-	return f
+	memory := reflect.StructOf(fields)
+	return &Func{
+		start: y.Start, root: y.Root, memory: memory, slots: rtype.Parts(memory)[2:],
+		slotsAt: memory.Field(1).Offset, dataAt: y.DataAt, rootAt: y.RootAt,
+	}
 }
 
 // A Call is a function with a frame.
@@ -106,7 +88,7 @@ type Call struct {
 	// Slots starts with the results, then has the parameters. All start as zero.
 	Slots []reflect.Value
 
-	start step
+	start rtype.Step
 	frame unsafe.Pointer
 }
 

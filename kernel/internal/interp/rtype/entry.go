@@ -8,20 +8,20 @@ import (
 )
 
 // A method table holds bare code addresses, but a function made at run time is
-// a closure. So each method gets a gate: a few instructions, assembled in
+// a closure. So each method gets a trampoline: a few instructions, assembled in
 // advance, that load their own element of closures and jump to its code.
 const (
-	gateCount = 1 << 14
-	gateSize  = 32 // bytes
+	trampolineCount = 1 << 14
+	trampolineSize  = 32 // bytes
 )
 
 var (
-	closures  [gateCount]unsafe.Pointer
-	gatesUsed atomic.Int32
+	closures        [trampolineCount]unsafe.Pointer
+	trampolinesUsed atomic.Int32
 )
 
-// firstGate returns the address of the first gate.
-func firstGate() unsafe.Pointer
+// firstTrampoline returns the address of the first trampoline.
+func firstTrampoline() unsafe.Pointer
 
 // StackUsed returns how many bytes of its stack the calling goroutine uses.
 func StackUsed() uintptr
@@ -34,12 +34,12 @@ type Entry struct{ offset int32 }
 
 // NewEntry returns code that calls fn, a function whose first parameter is the receiver.
 func NewEntry(fn reflect.Value) (Entry, error) {
-	i := int(gatesUsed.Add(1)) - 1
-	if i >= gateCount {
-		return Entry{}, fmt.Errorf("this session has defined more than %d methods; restart the kernel", gateCount)
+	i := int(trampolinesUsed.Add(1)) - 1
+	if i >= trampolineCount {
+		return Entry{}, fmt.Errorf("this session has defined more than %d methods; restart the kernel", trampolineCount)
 	}
 	closures[i] = closureOf(fn)
-	return Entry{addReflectOff(unsafe.Add(firstGate(), i*gateSize))}, nil
+	return Entry{addReflectOff(unsafe.Add(firstTrampoline(), i*trampolineSize))}, nil
 }
 
 func closureOf(fn reflect.Value) unsafe.Pointer {
@@ -54,8 +54,8 @@ func MethodOf(v reflect.Value, i int, signature reflect.Type) (fn reflect.Value,
 	w := (*words)((*value)(unsafe.Pointer(&v)).ptr)
 	code := &(*itab)(w.first).code[i]
 	closure := unsafe.Pointer(code) // a closure is a pointer to a code address
-	if gate := (*code - uintptr(firstGate())) / gateSize; gate < gateCount {
-		closure = closures[gate]
+	if n := (*code - uintptr(firstTrampoline())) / trampolineSize; n < trampolineCount {
+		closure = closures[n]
 	}
 	return reflect.ValueOf(*(*any)(unsafe.Pointer(&words{unsafe.Pointer(headerOf(signature)), closure}))), w.data
 }

@@ -1,6 +1,6 @@
 #include "textflag.h"
 
-// A gate is entered as a Go function is, with the arguments in registers. It
+// A trampoline is entered as a Go function is, with the arguments in registers. It
 // touches only the closure register and a scratch one. See entry.go.
 #define G1(i) PCALIGN $32; MOVD ·closures+(8*(i))(SB), R26; MOVD (R26), R27; JMP (R27)
 #define G4(i) G1(4*(i)); G1(4*(i)+1); G1(4*(i)+2); G1(4*(i)+3)
@@ -10,15 +10,15 @@
 #define G1024(i) G256(4*(i)); G256(4*(i)+1); G256(4*(i)+2); G256(4*(i)+3)
 #define G4096(i) G1024(4*(i)); G1024(4*(i)+1); G1024(4*(i)+2); G1024(4*(i)+3)
 
-TEXT gates<>(SB), NOSPLIT|NOFRAME, $0-0
+TEXT trampolines<>(SB), NOSPLIT|NOFRAME, $0-0
 	G4096(0)
 	G4096(1)
 	G4096(2)
 	G4096(3)
 
-// func firstGate() unsafe.Pointer
-TEXT ·firstGate(SB), NOSPLIT, $0-8
-	MOVD $gates<>(SB), R0
+// func firstTrampoline() unsafe.Pointer
+TEXT ·firstTrampoline(SB), NOSPLIT, $0-8
+	MOVD $trampolines<>(SB), R0
 	MOVD R0, ret+0(FP)
 	RET
 

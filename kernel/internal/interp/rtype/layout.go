@@ -3,8 +3,10 @@
 // compiler's own, so fmt, errors, encoding/json and all other compiled code
 // treat them alike.
 //
-// This is the only package that depends on the runtime's data layout. Its
-// tests compare each kind of type with one that the compiler made.
+// This is the only package that depends on private layouts: those of the
+// runtime, and a few fields of yaegi, go/types and embed. [SelfTest] checks them
+// against the running binary, and the tests compare each kind of type with one
+// that the compiler made.
 package rtype
 
 import (
@@ -105,13 +107,18 @@ func (probeMap) Probe() {}
 
 // mapHeaderSize measures a compiled type, since maps change between Go releases.
 var mapHeaderSize = sync.OnceValue(func() uintptr {
-	h := unsafe.Pointer(headerOf(reflect.TypeFor[probeMap]()))
-	for size := unsafe.Sizeof(header{}) + 4*word; ; size += word {
-		if u := (*uncommon)(unsafe.Add(h, size)); u.methods == 1 && u.exported == 1 && uintptr(u.methodsAt) == unsafe.Sizeof(*u) {
-			return size
-		}
+	size := unsafe.Sizeof(header{}) + 4*word
+	for !hasOneMethod(headerOf(reflect.TypeFor[probeMap]()), size) {
+		size += word
 	}
+	return size
 })
+
+// hasOneMethod reports whether the uncommon part of a type with one exported method lies at the offset.
+func hasOneMethod(h *header, offset uintptr) bool {
+	u := (*uncommon)(unsafe.Add(unsafe.Pointer(h), offset))
+	return u.methods == 1 && u.exported == 1 && uintptr(u.methodsAt) >= unsafe.Sizeof(*u)
+}
 
 // kept holds all that types point to: the collector does not look inside
 // them, and types, like the compiler's, are never freed.
@@ -146,6 +153,18 @@ func encodeName(name, tag string, exported, embedded bool) *byte {
 
 func nameOffset(name string) int32 {
 	return addReflectOff(unsafe.Pointer(encodeName(name, "", token.IsExported(name), false)))
+}
+
+// methodNameOffset is nameOffset for a method. An unexported one carries its
+// package, which for a promoted method need not be that of the type.
+func methodNameOffset(m Method) int32 {
+	if token.IsExported(m.Name) {
+		return nameOffset(m.Name)
+	}
+	const hasPackage = 1 << 2
+	b := append(binary.AppendUvarint([]byte{hasPackage}, uint64(len(m.Name))), m.Name...)
+	b = binary.NativeEndian.AppendUint32(b, uint32(nameOffset(m.PkgPath)))
+	return addReflectOff(unsafe.Pointer(keep(&b[0])))
 }
 
 func typeOffset(t reflect.Type) int32 { return addReflectOff(unsafe.Pointer(headerOf(t))) }

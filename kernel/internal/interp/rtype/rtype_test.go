@@ -30,7 +30,7 @@ func TestEveryKindTakesMethods(t *testing.T) {
 		made := New(Spec{Text: "main.T", PkgPath: "main", Named: true, Shape: u, Methods: 1, PointerMethods: 1})
 		made.Define(u)
 		typ := made.Reflect()
-		made.SetMethods([]Method{{"String", reflect.TypeFor[func() string](), entry(t, typ, text), entry(t, reflect.PointerTo(typ), text)}})
+		made.SetMethods([]Method{{"String", "", reflect.TypeFor[func() string](), entry(t, typ, text), entry(t, reflect.PointerTo(typ), text)}})
 
 		x := reflect.ValueOf(v).Convert(typ)
 		got := fmt.Sprintf("%T %v %T %v %s %s %v", x.Interface(), x.Interface(), reflect.New(typ).Interface(), reflect.New(typ).Interface(),
@@ -66,7 +66,7 @@ func TestRecursiveStructPrintsAsCompiled(t *testing.T) {
 
 func TestInterfaceCallsCompiledMethod(t *testing.T) {
 	made := New(Spec{Text: "main.I", PkgPath: "main", Named: true, Shape: reflect.TypeFor[error]()})
-	made.DefineInterface("main", []Method{{Name: "String", Signature: reflect.TypeFor[func() string]()}})
+	made.DefineInterface([]Method{{Name: "String", Signature: reflect.TypeFor[func() string]()}})
 	iface := made.Reflect()
 	if reflect.TypeFor[int]().Implements(iface) {
 		t.Error("int implements an interface with a method")

@@ -6,13 +6,14 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"slices"
+	"sync"
 	"unsafe"
 )
 
 // A Spec is what must be known of a type before its definition, which may refer to the type itself.
 type Spec struct {
 	Text    string       // what %T prints
-	PkgPath string       // of the name and of unexported methods
+	PkgPath string       // of the name
 	Named   bool         // false for a type literal
 	Shape   reflect.Type // of the same kind and memory layout; for a function, of as many parameters and results
 
@@ -42,7 +43,16 @@ func New(s Spec) *Type {
 	t.pointer = newBlock(reflect.TypeFor[*byte](), "*"+s.Text, s.PkgPath, s.PointerMethods)
 	*(**header)(unsafe.Add(unsafe.Pointer(t.pointer.header), unsafe.Sizeof(header{}))) = t.value.header
 	t.value.pointerTo = typeOffset(t.pointer.reflect())
+	madeTypes.Store(t.value.header, true)
 	return t
+}
+
+var madeTypes sync.Map // by *header
+
+// IsMade reports whether t is from [New], and not from the compiler or package reflect.
+func IsMade(t reflect.Type) bool {
+	_, ok := madeTypes.Load(headerOf(t))
+	return ok
 }
 
 func newBlock(shape reflect.Type, text, pkgPath string, methods int) *block {
@@ -104,6 +114,7 @@ func (t *Type) DefineStruct(fields []reflect.StructField) {
 // A Method belongs to a type or to an interface.
 type Method struct {
 	Name      string
+	PkgPath   string       // matters if Name is unexported
 	Signature reflect.Type // without the receiver
 
 	// Value takes the receiver as declared, and is zero for a method that only
@@ -111,13 +122,13 @@ type Method struct {
 	Value, Pointer Entry
 }
 
-// DefineInterface makes t an interface. Its unexported methods are of the package pkgPath.
-func (t *Type) DefineInterface(pkgPath string, methods []Method) {
+// DefineInterface makes t an interface.
+func (t *Type) DefineInterface(methods []Method) {
 	h := (*interfaceHeader)(unsafe.Pointer(t.value.header))
-	h.pkgPath = encodeName(pkgPath, "", false, false)
+	h.pkgPath = encodeName(t.Reflect().PkgPath(), "", false, false)
 	var list []interfaceMethod
 	for _, m := range sorted(methods) {
-		list = append(list, interfaceMethod{nameOffset(m.Name), typeOffset(m.Signature)})
+		list = append(list, interfaceMethod{methodNameOffset(m), typeOffset(m.Signature)})
 	}
 	h.methods = keep(list)
 }
@@ -137,7 +148,7 @@ func (t *Type) SetMethods(methods []Method) {
 }
 
 func (b *block) add(m Method, viaInterface, direct Entry) {
-	b.methods[b.uncommon.methods] = method{nameOffset(m.Name), typeOffset(m.Signature), viaInterface.offset, direct.offset}
+	b.methods[b.uncommon.methods] = method{methodNameOffset(m), typeOffset(m.Signature), viaInterface.offset, direct.offset}
 	b.uncommon.methods++
 	if token.IsExported(m.Name) {
 		b.uncommon.exported++
@@ -146,7 +157,9 @@ func (b *block) add(m Method, viaInterface, direct Entry) {
 
 // sorted returns methods in the order that the runtime relies on.
 func sorted(methods []Method) []Method {
-	return slices.SortedFunc(slices.Values(methods), func(a, b Method) int { return CompareNames(a.Name, b.Name) })
+	return slices.SortedFunc(slices.Values(methods), func(a, b Method) int {
+		return cmp.Or(CompareNames(a.Name, b.Name), cmp.Compare(a.PkgPath, b.PkgPath))
+	})
 }
 
 // CompareNames orders the names of methods as method tables do: exported first, then by name.

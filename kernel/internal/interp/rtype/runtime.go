@@ -1,0 +1,39 @@
+package rtype
+
+import (
+	"reflect"
+	"unsafe"
+)
+
+// CodeOf returns the address of a body's code, which all method values of one method share.
+func CodeOf(b Body) uintptr { return **(**uintptr)(unsafe.Pointer(&b)) }
+
+// ReceiverOf returns the x of a body that is a method value x.M, where x is a *T.
+func ReceiverOf[T any](b Body) *T {
+	type methodValue struct {
+		_        uintptr // the code
+		receiver *T
+	}
+	return (*(**methodValue)(unsafe.Pointer(&b))).receiver
+}
+
+// Labels returns the identity of the calling goroutine's profiler labels.
+//
+//go:linkname Labels runtime/pprof.runtime_getProfLabel
+func Labels() unsafe.Pointer
+
+// Identical reports whether a and b are copies of one interface value. Unlike ==, it takes values of any type.
+func Identical(a, b any) bool { return *(*words)(unsafe.Pointer(&a)) == *(*words)(unsafe.Pointer(&b)) }
+
+// channel mirrors the start of the runtime's hchan.
+type channel struct {
+	length, capacity uint
+	buffer           unsafe.Pointer
+}
+
+// Buffer returns the ring buffer of a channel that is not nil, as a slice. Its
+// empty places hold zero. No other goroutine may use the channel meanwhile.
+func Buffer(c reflect.Value) reflect.Value {
+	h := (*channel)(c.UnsafePointer())
+	return reflect.SliceAt(c.Type().Elem(), h.buffer, int(h.capacity))
+}
