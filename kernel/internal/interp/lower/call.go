@@ -1,6 +1,7 @@
 package lower
 
 import (
+	"cmp"
 	"go/constant"
 	"go/types"
 	"reflect"
@@ -105,7 +106,7 @@ func (e *emitter) method(c *ssa.CallCommon) (index int, signature reflect.Type) 
 		index = m.Index
 	} else {
 		for m := range c.Value.Type().Underlying().(*types.Interface).Methods() {
-			if rtype.CompareNames(m.Name(), c.Method.Name()) < 0 {
+			if cmp.Or(rtype.CompareNames(m.Name(), c.Method.Name()), cmp.Compare(m.Id(), c.Method.Id())) < 0 {
 				index++
 			}
 		}
@@ -226,8 +227,10 @@ func (e *emitter) builtin(name string, c *ssa.CallCommon) (body rtype.Body, args
 			n = uintptr(args[0].typ.Align())
 		}
 		body = func([]reflect.Value) []reflect.Value { return []reflect.Value{reflect.ValueOf(n)} }
+	case "Add", "Slice", "SliceData", "String", "StringData":
+		body = rt.Unsafe(name, out[0])
 	default:
-		refuse("unsafe.%s is not available in cells; use a slice, or package math or encoding/binary", name)
+		refuse("unsafe.%s is not available in generic code; use the Offset of a reflect.StructField", name)
 	}
 	return body, args, out
 }

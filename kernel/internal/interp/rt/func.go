@@ -12,9 +12,6 @@ import (
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rtype"
 )
 
-// stackLimit keeps well below the runtime's 1 GB, which is fatal. It allows over 100,000 nested calls.
-const stackLimit = 240 << 20
-
 // A Func is an interpreted function. Its code can be replaced, which all its callers then see.
 type Func struct {
 	typ    reflect.Type
@@ -117,7 +114,7 @@ func (c *closure) call(args []reflect.Value) []reflect.Value {
 	f := &frame{code: c.fn.code.Load(), run: current()}
 	f.run.poll()
 	if rtype.StackUsed() > stackLimit {
-		abort(&Failure{Cause: Overflowed, Text: "stack overflow: the calls are nested too deeply; is the recursion endless?"})
+		return callOnNewStack(c.call, args)
 	}
 	t := c.fn.typ
 	f.body = f.code.Body.NewCall()
@@ -142,7 +139,7 @@ func (c *closure) call(args []reflect.Value) []reflect.Value {
 	f.runDefers()
 	finished = true
 	if f.panic != nil {
-		f.raise()
+		f.run.raise(f.panic)
 	}
 	if panicked {
 		return f.recovered(t)
@@ -154,12 +151,11 @@ func (c *closure) call(args []reflect.Value) []reflect.Value {
 func (f *frame) protect(body func()) {
 	defer func() {
 		if v := recover(); v != nil {
-			p, ok := v.(*panicking)
-			call := f.call()
-			if !ok {
+			p, call := claim(v), f.call()
+			if p == nil {
 				p = &panicking{value: f.translate(v, &call.Pos)}
 			}
-			// A copy, since compiled code such as sync.OnceFunc raises one panic many times.
+			// A copy, since a deferred call may have marked p as recovered.
 			f.panic = &panicking{value: p.value, trace: append(p.trace, call), must: p.must}
 		}
 	}()
@@ -205,7 +201,7 @@ func (f *frame) exit() {
 	}
 	f.runDefers()
 	if f.panic != nil && !f.panic.recovered && !f.run.stopped.Load() {
-		f.raise()
+		f.run.raise(f.panic)
 	}
 }
 
@@ -219,29 +215,22 @@ func (r *run) cleansUp() bool {
 
 // abort ends the run, or after its end the goroutine, with no way to recover.
 func abort(f *Failure) {
-	f.owner = rtype.Goroutine()
+	f.owner = goroutine()
 	current().fail(f)
 	runtime.Goexit()
 }
 
-// codeOf tells bodies apart by their code.
-func codeOf(b rtype.Body) uintptr { return **(**uintptr)(unsafe.Pointer(&b)) }
-
 var closureCode uintptr
 
-func init() { closureCode = codeOf(new(closure).call) }
+func init() { closureCode = rtype.CodeOf(new(closure).call) }
 
 // closureIn returns the closure that fn is, or nil if fn is compiled.
 func closureIn(fn reflect.Value) *closure {
 	body := rtype.BodyOf(fn)
-	if body == nil || codeOf(body) != closureCode {
+	if body == nil || rtype.CodeOf(body) != closureCode {
 		return nil
 	}
-	type methodValue struct {
-		_        uintptr
-		receiver *closure
-	}
-	return (*(**methodValue)(unsafe.Pointer(&body))).receiver
+	return rtype.ReceiverOf[closure](body)
 }
 
 // invoke calls fn. If that is interpreted, it may recover p, which it gets as
@@ -252,7 +241,7 @@ func invoke(fn reflect.Value, args []reflect.Value, p *panicking) []reflect.Valu
 	}
 	signature := fn.Type()
 	body := rtype.BodyOf(fn)
-	if body == nil || codeOf(body) != closureCode {
+	if body == nil || rtype.CodeOf(body) != closureCode {
 		return fn.Call(args)
 	}
 	out := body(append(args, reflect.ValueOf(p)))

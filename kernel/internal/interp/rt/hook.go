@@ -29,6 +29,9 @@ func Calling(body rtype.Body, args []Peek, first int) Hook {
 			in[i] = arg(slots)
 		}
 		for i, result := range body(in) {
+			if hasSuccessors.Load() && isOutdated(result) {
+				result = renewed(result)
+			}
 			slots[first+i].Set(result)
 		}
 	}

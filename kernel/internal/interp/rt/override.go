@@ -12,8 +12,8 @@ import (
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rtype"
 )
 
-// Override returns what stands in for a compiled function that would end the
-// process or ignore an interrupt, by its full name. For any other it returns nil.
+// Override returns what stands in for a compiled function that would end the process,
+// ignore an interrupt or describe the interpreter's stack, by its full name. For any other it returns nil.
 func Override(name string) any {
 	switch name {
 	case "os.Exit", "syscall.Exit":
@@ -30,6 +30,10 @@ func Override(name string) any {
 		return func(l *log.Logger, format string, v ...any) { fatal(l, fmt.Sprintf(format, v...)) }
 	case "(*log.Logger).Fatalln":
 		return func(l *log.Logger, v ...any) { fatal(l, fmt.Sprintln(v...)) }
+	case "runtime.Caller":
+		return func(int) (pc uintptr, file string, line int, ok bool) { return 0, "", 0, false }
+	case "runtime.Callers":
+		return func(int, []uintptr) int { return 0 }
 	case "time.Sleep":
 		return func(d time.Duration) { await(time.After(d)) }
 	case "(*sync.WaitGroup).Wait":

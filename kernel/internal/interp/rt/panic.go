@@ -19,45 +19,12 @@ type panicking struct {
 	must      bool
 }
 
-// Format shows the value to compiled code that recovers, as fmt does around a String method.
-func (p *panicking) Format(s fmt.State, verb rune) {
-	_, _ = fmt.Fprintf(s, fmt.FormatString(s, verb), p.value)
-}
-
 func (p *panicking) failure(goroutine bool) *Failure {
 	f := &Failure{Cause: Panicked, Goroutine: goroutine, Trace: p.trace, Text: fmt.Sprint(p.value)}
 	if p.must {
 		f.Cause = Failed
 	}
 	return f
-}
-
-// raise passes the frame's panic on. At the bottom of a goroutine that compiled
-// code started, nothing would catch it and the process would end.
-func (f *frame) raise() {
-	if !caughtBelow() {
-		f.run.fail(f.panic.failure(true))
-		runtime.Goexit()
-	}
-	panic(f.panic)
-}
-
-// caughtBelow reports whether a caller of the running interpreted function recovers panics.
-func caughtBelow() bool {
-	var pcs [32]uintptr
-	for skip := 4; ; skip += len(pcs) {
-		n := runtime.Callers(skip, pcs[:])
-		for _, pc := range pcs[:n] {
-			name := runtime.FuncForPC(pc - 1).Name()
-			if strings.HasSuffix(name, "/rt.(*frame).protect") || strings.HasSuffix(name, "/rt.(*run).root") ||
-				strings.HasPrefix(name, "iter.Pull") || name == "net/http.(*conn).serve" {
-				return true
-			}
-		}
-		if n < len(pcs) {
-			return false
-		}
-	}
 }
 
 // translate returns what compiled code would have panicked with. yaegi works

@@ -11,8 +11,8 @@ import (
 )
 
 // Renew gives the interface values within the given variables the present forms
-// of their types, for compiled code to see. It looks inside the cells' closures and
-// the usual containers, but not inside channels or other compiled structs.
+// of their types, for compiled code to see. It looks inside the cells' closures,
+// channels and the usual containers, but not inside other compiled structs.
 //
 // It reports false if it could not reach them all.
 func Renew(variables []reflect.Value) bool {
@@ -30,6 +30,15 @@ func Origins(v reflect.Value) (origins []any, complete bool) {
 	return origins, !r.skipped
 }
 
+// PointsInto reports whether the variable v leads to a pointer to the variable target, or to a
+// part of it. It may miss one that is far into a large value, or in a private field of a compiled struct.
+func PointsInto(v, target reflect.Value) (found bool) {
+	r := newRenewal(nil)
+	r.address = func(p uintptr) { found = found || p-target.UnsafeAddr() < target.Type().Size() }
+	r.walk(v)
+	return found
+}
+
 func newRenewal(found func(*Code)) *renewal {
 	r := &renewal{seen: map[visit]bool{}, holds: map[reflect.Type]bool{}, found: found}
 	runs.Range(func(_, value any) bool {
@@ -41,7 +50,8 @@ func newRenewal(found func(*Code)) *renewal {
 }
 
 // A walk must not overflow the stack in a long list, nor a search hold up a cell in a large tree.
-const maxDepth, maxSearch = 200_000, 5_000_000
+// The search for a pointer is made more often, and only for the sake of a warning.
+const maxDepth, maxSearch, maxPointerSearch = 200_000, 5_000_000, 100_000
 
 type visit struct {
 	at     unsafe.Pointer
@@ -56,11 +66,13 @@ type renewal struct {
 	depth, steps int
 	skipped      bool
 
-	found func(*Code) // if set, is told of each function
-	busy  bool        // other goroutines may write to maps, which reading them would make fatal
+	found   func(*Code)   // if set, is told of each function
+	address func(uintptr) // if set, is told of each pointer and slice
+	shallow bool          // it follows no pointer, since another goroutine may be using what lies there
+	busy    bool          // other goroutines may write to maps, which reading them would make fatal
 }
 
-// mayHold reports whether a walk through a t may reach an interface or a function.
+// mayHold reports whether a walk through a t may reach an interface, a function or an address that is wanted.
 func (r *renewal) mayHold(t reflect.Type) bool {
 	holds, known := r.holds[t]
 	if !known {
@@ -78,8 +90,8 @@ func (r *renewal) reaches(t reflect.Type, seen map[reflect.Type]bool) bool {
 	switch t.Kind() {
 	case reflect.Interface, reflect.Func:
 		return true
-	case reflect.Pointer, reflect.Slice, reflect.Array:
-		return r.reaches(t.Elem(), seen)
+	case reflect.Pointer, reflect.Slice, reflect.Array, reflect.Chan:
+		return r.address != nil && t.Kind() != reflect.Array || r.reaches(t.Elem(), seen)
 	case reflect.Map:
 		return r.reaches(t.Key(), seen) || r.reaches(t.Elem(), seen)
 	case reflect.Struct:
@@ -97,8 +109,11 @@ var syncMap = reflect.TypeFor[sync.Map]()
 // isOpen reports whether a walk may enter a field of the struct t. No goroutine of
 // the compiled packages here writes to their interface values.
 func (r *renewal) isOpen(t reflect.Type, f reflect.StructField) bool {
+	if rtype.IsMade(t) || r.address != nil && f.IsExported() && !r.busy {
+		return true
+	}
 	switch t.PkgPath() {
-	case "", "main", "erased", "container/list", "container/ring", "errors", "io/fs":
+	case "", "container/list", "container/ring", "errors", "io/fs":
 		return true
 	case "context":
 		return f.Anonymous || t.Name() == "valueCtx"
@@ -109,6 +124,12 @@ func (r *renewal) isOpen(t reflect.Type, f reflect.StructField) bool {
 }
 
 func (r *renewal) first(v reflect.Value, length int) bool {
+	if r.shallow {
+		return false
+	}
+	if r.address != nil {
+		r.address(v.Pointer())
+	}
 	key := visit{v.UnsafePointer(), length, v.Type()}
 	defer func() { r.seen[key] = true }()
 	return !v.IsNil() && !r.seen[key]
@@ -116,7 +137,7 @@ func (r *renewal) first(v reflect.Value, length int) bool {
 
 // walk renews the variable v, and reports whether it changed v itself.
 func (r *renewal) walk(v reflect.Value) (changed bool) {
-	if !r.mayHold(v.Type()) {
+	if !r.mayHold(v.Type()) || r.address != nil && r.steps > maxPointerSearch {
 		return false
 	}
 	if r.depth > maxDepth || r.found != nil && r.steps > maxSearch || r.busy && v.Kind() == reflect.Map && !v.IsNil() {
@@ -147,7 +168,7 @@ func (r *renewal) walk(v reflect.Value) (changed bool) {
 			r.walk(v.Elem())
 		}
 	case reflect.Slice, reflect.Array:
-		if v.Kind() == reflect.Array || r.first(v, v.Len()) {
+		if (v.Kind() == reflect.Array || r.first(v, v.Len())) && r.mayHold(v.Type().Elem()) {
 			for i := range v.Len() {
 				changed = r.walk(v.Index(i)) && v.Kind() == reflect.Array || changed
 			}
@@ -173,6 +194,10 @@ func (r *renewal) walk(v reflect.Value) (changed bool) {
 	case reflect.Map:
 		if r.first(v, 0) {
 			r.walkMap(v)
+		}
+	case reflect.Chan:
+		if !r.busy && r.first(v, 0) { // what is left out here is renewed when it is received
+			r.walk(rtype.Buffer(v))
 		}
 	}
 	return changed

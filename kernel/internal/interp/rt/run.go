@@ -91,10 +91,6 @@ type run struct {
 
 // A goroutine finds its run by its profiler labels, since every goroutine
 // inherits them, also one that compiled code starts.
-//
-//go:linkname labels runtime/pprof.runtime_getProfLabel
-func labels() unsafe.Pointer
-
 type labelled struct {
 	labels unsafe.Pointer
 	run    *run
@@ -119,14 +115,14 @@ func newRun(ctx context.Context, o Options) *run {
 // adopt makes the calling goroutine, and those that it starts, belong to r.
 func (r *run) adopt() *labelled {
 	pprof.SetGoroutineLabels(pprof.WithLabels(context.Background(), pprof.Labels("tracerlab", "cell")))
-	runs.Store(labels(), r)
-	return &labelled{labels(), r}
+	runs.Store(rtype.Labels(), r)
+	return &labelled{rtype.Labels(), r}
 }
 
 // current returns the run of the calling goroutine. One with no run, such as
 // a timer's, counts as part of the latest.
 func current() *run {
-	mine, last := labels(), latest.Load()
+	mine, last := rtype.Labels(), latest.Load()
 	if mine != last.labels {
 		if r, ok := runs.Load(mine); ok {
 			return r.(*run)
@@ -168,7 +164,7 @@ func Guard(ctx context.Context, o Options, body func()) *Failure {
 	go func() {
 		defer close(ended)
 		latest.Store(r.adopt())
-		interrupt := &Failure{Cause: Interrupted, owner: rtype.Goroutine()}
+		interrupt := &Failure{Cause: Interrupted, owner: goroutine()}
 		unwatch <- context.AfterFunc(ctx, func() { r.stop(interrupt) })
 		if ctx.Err() != nil {
 			r.stop(interrupt)
@@ -241,28 +237,24 @@ func (r *run) waitUntil(done func() bool) {
 
 // root is the bottom of each goroutine that interpreted code owns.
 func (r *run) root(main bool, body func()) {
-	returned := false
+	exited := true
 	defer r.live.Add(-1)
 	defer func() {
-		if v := recover(); v != nil {
-			p, ok := v.(*panicking)
-			if !ok { // compiled code ran alone
-				p = &panicking{value: v}
-			}
-			r.fail(p.failure(!main))
-		} else if !main && !returned && r.stoppedByOther() {
+		if !main && exited && r.stoppedByOther() {
 			r.cut.Add(1)
 		}
 	}()
-	body()
-	returned = true
+	if p := catch(body); p != nil {
+		r.fail(p.failure(!main))
+	}
+	exited = false
 }
 
 // stoppedByOther reports whether another goroutine has ended the run.
 func (r *run) stoppedByOther() bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.failure != nil && r.failure.owner != rtype.Goroutine()
+	return r.failure != nil && r.failure.owner != goroutine()
 }
 
 // fail ends the run, or reports f as late.
@@ -299,7 +291,7 @@ func (r *run) poll() {
 func (r *run) unwound(c Call) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if f := r.failure; f != nil && !r.finished && f.owner == rtype.Goroutine() {
+	if f := r.failure; f != nil && !r.finished && f.owner == goroutine() {
 		f.Trace = append(f.Trace, c)
 	}
 }

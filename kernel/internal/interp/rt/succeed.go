@@ -33,6 +33,21 @@ func dynamic(v reflect.Value) any {
 	return x
 }
 
+// isOutdated reports whether v is an interface value with an earlier form of its type.
+func isOutdated(v reflect.Value) bool {
+	return v.Kind() == reflect.Interface && !v.IsNil() && present(v.Elem().Type()) != v.Elem().Type()
+}
+
+// renewed returns a value that comes from a channel or from compiled code, where
+// Renew may not have reached it, with the present forms in the interfaces that it consists of.
+func renewed(v reflect.Value) reflect.Value {
+	if k := v.Kind(); !hasSuccessors.Load() || k != reflect.Interface && k != reflect.Struct && k != reflect.Array {
+		return v
+	}
+	v, _ = (&renewal{shallow: true, holds: map[reflect.Type]bool{}}).copyOf(v)
+	return v
+}
+
 // present returns the present form of t. That of []T follows T, although no later cell may have spelled it.
 func present(t reflect.Type) reflect.Type {
 	switch kind := t.Kind(); {
