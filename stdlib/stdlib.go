@@ -20,6 +20,9 @@ import (
 	"github.com/tracerlab/tracerlab/stdlib/internal/symbols/std"
 )
 
+// GoVersion is the release whose language and standard library cells have.
+const GoVersion = "go1.26"
+
 //go:embed internal/data
 var data embed.FS
 

@@ -199,7 +199,7 @@ func (c *check) final(draft lower.Package) (lower.Package, error) {
 
 // typeCheck returns the faults of p. Unless it is strict, unused names are none.
 func (s *Session) typeCheck(p lower.Package, strict bool) (faults []*syntax.Error) {
-	conf := &types.Config{Importer: s.importer, GoVersion: "go1.26", DisableUnusedImportCheck: !strict, Error: func(err error) {
+	conf := &types.Config{Importer: s.importer, GoVersion: stdlib.GoVersion, DisableUnusedImportCheck: !strict, Error: func(err error) {
 		var e types.Error
 		if errors.As(err, &e) && !strings.HasPrefix(e.Msg, "\t") && (strict || !e.Soft || !strings.Contains(e.Msg, "declared and not used")) {
 			faults = append(faults, &syntax.Error{Pos: e.Pos, Msg: e.Msg})

@@ -124,7 +124,7 @@ func (l *Linker) erase(t types.Type) reflect.Type {
 		}
 		return reflect.TypeFor[opaque]()
 	case *types.Struct:
-		if plain(t) {
+		if l.checkBorrowed(t); plain(t) {
 			return reflect.StructOf(fieldsOf(t, l.erased))
 		}
 		return numbered(t, l.erased)

@@ -85,6 +85,13 @@ func (e *emitter) constant(c *ssa.Const) expr {
 		return e.zero(t)
 	}
 	v := reflect.New(t).Elem()
+	setConstant(v, c)
+	return e.literal(reflect.ValueOf(v.Interface()))
+}
+
+// setConstant sets v to a number, a string or a boolean.
+func setConstant(v reflect.Value, c *ssa.Const) {
+	t := v.Type()
 	float := func(x constant.Value) float64 {
 		if t.Kind() == reflect.Float32 || t.Kind() == reflect.Complex64 {
 			f, _ := constant.Float32Val(x)
@@ -107,7 +114,6 @@ func (e *emitter) constant(c *ssa.Const) expr {
 	default:
 		v.SetString(constant.StringVal(c.Value))
 	}
-	return e.literal(reflect.ValueOf(v.Interface()))
 }
 
 func (e *emitter) assign(to, x expr) {

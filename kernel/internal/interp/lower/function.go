@@ -68,7 +68,7 @@ func (l *Linker) translate(fn *ssa.Function) *rt.Code {
 		Linker: l, fn: fn, code: &rt.Code{Name: displayName(fn), Origin: originOf(fn), Sites: []rt.Site{{Pos: fn.Pos()}}},
 		label: -1, values: map[ssa.Value]expr{}, tuples: map[ssa.Value][]expr{}, places: map[*ssa.Alloc]expr{},
 	}
-	if l.WarnUnread && e.code.Name != "" {
+	if l.WarnUnread && inMain(fn) {
 		e.unread = unreadErrors(fn)
 	}
 	results := each(each(typesOf(fn.Signature.Results()), l.erased), e.local)
@@ -105,13 +105,16 @@ func displayName(fn *ssa.Function) string {
 	}
 	name := outer.Name()
 	switch recv := outer.Signature.Recv(); {
-	case outer.Pkg == nil || outer.Pkg.Pkg.Path() != "main":
+	case outer.Pkg == nil || strings.HasPrefix(outer.Pkg.Pkg.Path(), shadowPrefix):
 		return ""
 	case recv != nil:
 		t, _, _ := strings.Cut(types.TypeString(recv.Type(), func(*types.Package) string { return "" }), "[")
 		name = strings.TrimPrefix(t, "*") + "." + name
 	case strings.HasPrefix(name, Hidden+"cell"):
 		name = "the cell"
+	}
+	if !inMain(fn) {
+		name = outer.Pkg.Pkg.Name() + "." + name
 	}
 	if name, _, _ = strings.Cut(name, "#"); fn.Parent() != nil && fn.Synthetic == "" {
 		return "a function literal in " + name

@@ -120,6 +120,6 @@ func typesOf(t *types.Tuple) (list []types.Type) {
 }
 
 // interpreted reports whether the package's code is ours to run, and not compiled in.
-func interpreted(p *types.Package) bool {
-	return p != nil && (p.Path() == "main" || strings.HasPrefix(p.Path(), shadowPrefix))
-}
+// The path does not tell, as an internal package of a library may be there in both
+// forms. But only a package that was checked from source has a language version.
+func interpreted(p *types.Package) bool { return p != nil && p.GoVersion() != "" }

@@ -54,6 +54,9 @@ type Linker struct {
 	slots     map[string]*function // those that a later cell may replace
 	globals   map[*ssa.Global]reflect.Value
 
+	imported map[string]*types.Package // the latest that Import has loaded, by path
+	storage  map[string]reflect.Value  // pointers to their variables, by path, name and Key
+
 	// The state of one call of Load.
 	unit                  *unit
 	queue, commit, revert []func()
@@ -79,6 +82,7 @@ func NewLinker(fset *token.FileSet, importer types.Importer) *Linker {
 		instances: map[string]map[string]*types.Named{}, latest: map[string]reflect.Type{},
 		interfaces: map[reflect.Type]*rt.Interface{}, zeros: map[reflect.Type]reflect.Value{},
 		functions: map[*ssa.Function]*function{}, slots: map[string]*function{}, globals: map[*ssa.Global]reflect.Value{},
+		imported: map[string]*types.Package{}, storage: map[string]reflect.Value{},
 	}
 }
 
@@ -100,6 +104,9 @@ type Package struct {
 	// Storage holds pointers to variables that earlier packages had, by name.
 	// Load adds those that it allocates.
 	Storage map[string]reflect.Value
+
+	// Embedded holds, for Import, the values of variables with a //go:embed directive.
+	Embedded map[types.Object]any
 }
 
 // A refusal is valid Go that cannot be run faithfully.
@@ -193,6 +200,7 @@ func (l *Linker) build(p Package) *ssa.Package {
 			l.prog.CreatePackage(imported, nil, nil, true)
 		}
 	}
+	l.prepare(p)
 	pkg := l.prog.CreatePackage(p.Types, p.Files, p.Info, false)
 	pkg.Build()
 	return pkg
@@ -231,7 +239,11 @@ func (l *Linker) function(fn *ssa.Function) *function {
 	case len(fn.Blocks) == 0:
 		f = l.native(fn, obj)
 	default:
-		f = l.interpret(fn)
+		if latest := l.latestFunction(fn); latest != fn {
+			f = l.function(latest)
+		} else {
+			f = l.interpret(fn)
+		}
 	}
 	l.functions[fn] = f
 	l.onFailure(func() { delete(l.functions, fn) })
@@ -251,20 +263,27 @@ func (l *Linker) signature(fn *ssa.Function) reflect.Type {
 	return funcOf(each(in, l.erased), each(typesOf(fn.Signature.Results()), l.erased), false)
 }
 
-func (l *Linker) interpret(fn *ssa.Function) *function {
-	var key string
+// slotKey returns what fn shares with the functions that it replaces, or nothing if it replaces none.
+func (l *Linker) slotKey(fn *ssa.Function) string {
 	if recv := fn.Signature.Recv(); recv != nil {
 		// A wrapper copies its receiver, so a method that is declared on the pointer must not take its place.
-		key = fmt.Sprint(l.Key(recv.Type()), ".", fn.Object().Id(), l.Key(fn.Signature), isWrapper(fn))
-		if t := recv.Type(); fn.Origin() != nil { // no later cell would translate it again by itself
-			if p, ok := types.Unalias(t).(*types.Pointer); ok {
-				t = p.Elem()
-			}
-			l.noteInstance(t)
-		}
-	} else if fn.Parent() == nil && fn.Synthetic == "" && fn.Pkg.Pkg.Path() == "main" {
-		key = fn.Name() + l.Key(fn.Signature)
+		return fmt.Sprint(l.Key(recv.Type()), ".", fn.Object().Id(), l.Key(fn.Signature), isWrapper(fn))
 	}
+	if fn.Parent() == nil && fn.Synthetic == "" {
+		return fn.Pkg.Pkg.Path() + "." + fn.Name() + l.Key(fn.Signature)
+	}
+	return ""
+}
+
+func (l *Linker) interpret(fn *ssa.Function) *function {
+	if recv := fn.Signature.Recv(); recv != nil && fn.Origin() != nil { // no later cell would translate it again by itself
+		t := recv.Type()
+		if p, ok := types.Unalias(t).(*types.Pointer); ok {
+			t = p.Elem()
+		}
+		l.noteInstance(t)
+	}
+	key := l.slotKey(fn)
 	f := l.slots[key]
 	if f == nil {
 		f = &function{slot: rt.NewFunc(l.signature(fn)), noPause: true}
@@ -273,21 +292,17 @@ func (l *Linker) interpret(fn *ssa.Function) *function {
 		}
 	}
 	l.later(func() {
+		l.screen(fn)
 		code := l.translate(fn)
 		l.onSuccess(func() { f.slot.Set(code) })
 	})
 	return f
 }
 
-// unfaithful lists compiled functions that would describe the interpreter and not the user's code.
-var unfaithful = []string{"runtime.Caller", "runtime.Callers", "runtime.FuncForPC", "runtime.CallersFrames"}
-
 func (l *Linker) native(fn *ssa.Function, obj *types.Func) *function {
 	t, path := l.signature(fn), obj.Pkg().Path()
 	var v reflect.Value
 	switch recv := fn.Signature.Recv(); {
-	case slices.Contains(unfaithful, obj.FullName()):
-		refuse("%s would describe the interpreter's stack, not yours; pass the name or place as an argument", obj.FullName())
 	case interpreted(obj.Pkg()):
 		if v = reflect.ValueOf(l.Externs[obj.Name()]); !v.IsValid() {
 			refuse("%s has no body", obj.Name())

@@ -23,6 +23,9 @@ func (l *Linker) real(t types.Type) reflect.Type {
 		if r, ok := compiled(u); ok {
 			return r
 		}
+		if latest := l.latestType(t); latest != t {
+			return l.real(latest)
+		}
 		return l.construct(t, u.Obj().Pkg().Path(), l.underlying(u))
 	case *types.Interface:
 		if u.NumMethods() == 0 {

@@ -34,7 +34,8 @@ func (l *Linker) shadow(obj types.Object) types.Object {
 
 func (l *Linker) buildFile(pkg *types.Package, file *ast.File) *ssa.Package {
 	p := Package{Types: pkg, Files: []*ast.File{file}, Info: NewInfo()}
-	if err := types.NewChecker(&types.Config{Importer: l.importer}, l.prog.Fset, pkg, p.Info).Files(p.Files); err != nil {
+	config := &types.Config{Importer: l.importer, GoVersion: stdlib.GoVersion}
+	if err := types.NewChecker(config, l.prog.Fset, pkg, p.Info).Files(p.Files); err != nil {
 		panic(err)
 	}
 	return l.build(p)
