@@ -211,3 +211,18 @@ func (l *Linker) shape(t types.Type) reflect.Type {
 		return compose(t, func(types.Type) reflect.Type { return intType }, false)
 	}
 }
+
+// structField returns field i of the struct t, whose erased form is given, and the erased form of that field's type.
+func (l *Linker) structField(erased reflect.Type, t types.Type, i int) (reflect.StructField, reflect.Type) {
+	declared := t.Underlying().(*types.Struct).Field(i)
+	named, ok := types.Unalias(t).(*types.Named)
+	if !ok || erased.PkgPath() == "erased" || erased.Name() == "" {
+		return erased.Field(i), l.erased(declared.Type())
+	}
+	// A compiled struct may have other private fields on this platform.
+	f, ok := erased.FieldByName(declared.Name())
+	if !ok || len(f.Index) > 1 {
+		refuse("the field %s of %v is not available in cells", declared.Name(), named)
+	}
+	return f, l.erased(declared.Type())
+}

@@ -5,7 +5,6 @@ import (
 	"go/token"
 	"go/types"
 	"reflect"
-	"slices"
 	"strings"
 
 	"golang.org/x/tools/go/ssa"
@@ -80,13 +79,17 @@ func (e *emitter) zero(t reflect.Type) expr {
 }
 
 func (e *emitter) constant(c *ssa.Const) expr {
-	t := e.erased(c.Type())
 	if c.Value == nil {
-		return e.zero(t)
+		return e.zero(e.erased(c.Type()))
 	}
-	v := reflect.New(t).Elem()
+	return e.literal(e.constantValue(c))
+}
+
+// constantValue returns a constant that is a number, a string or a boolean.
+func (l *Linker) constantValue(c *ssa.Const) reflect.Value {
+	v := reflect.New(l.erased(c.Type())).Elem()
 	setConstant(v, c)
-	return e.literal(reflect.ValueOf(v.Interface()))
+	return reflect.ValueOf(v.Interface())
 }
 
 // setConstant sets v to a number, a string or a boolean.
@@ -195,11 +198,6 @@ func (e *emitter) use(v ssa.Value) expr {
 	return e.cast(e.compute(v), e.erased(v.Type()))
 }
 
-// take removes v from the pending values.
-func (e *emitter) take(v ssa.Value) {
-	e.pending = slices.DeleteFunc(e.pending, func(p ssa.Value) bool { return p == v })
-}
-
 // place returns the variable that the pointer v points to.
 func (e *emitter) place(v ssa.Value) expr {
 	_, evaluated := e.values[v]
@@ -236,17 +234,7 @@ func (e *emitter) place(v ssa.Value) expr {
 
 // field returns field i of the struct x, which is a variable of type t.
 func (e *emitter) field(x expr, t types.Type, i int, pos token.Pos) expr {
-	declared := t.Underlying().(*types.Struct).Field(i)
-	want := e.erased(declared.Type())
-	var f reflect.StructField
-	if named, ok := types.Unalias(t).(*types.Named); ok && x.typ.PkgPath() != "erased" && x.typ.Name() != "" {
-		// A compiled struct may have other private fields on this platform.
-		if f, ok = x.typ.FieldByName(declared.Name()); !ok || len(f.Index) > 1 {
-			refuse("the field %s of %v is not available in cells", declared.Name(), named)
-		}
-	} else {
-		f = x.typ.Field(i)
-	}
+	f, want := e.structField(x.typ, t, i)
 	if f.IsExported() && f.Type == want {
 		return expr{x.operand() + "." + f.Name, want, compound, x.part(func(v reflect.Value, _ []reflect.Value) reflect.Value { return v.FieldByIndex(f.Index) })}
 	}

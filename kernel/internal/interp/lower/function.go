@@ -15,14 +15,8 @@ import (
 
 // An emitter writes one function for yaegi.
 type emitter struct {
-	*Linker
-	fn   *ssa.Function
-	code *rt.Code
+	schedule
 	body strings.Builder
-
-	order  map[*ssa.BasicBlock]int
-	looped map[*ssa.BasicBlock]bool // may run more than once in a call
-	unread map[*ssa.Store]bool
 
 	locals         []expr // in the order of their slots: results, then parameters
 	frame, siteVar expr
@@ -31,10 +25,8 @@ type emitter struct {
 	places         map[*ssa.Alloc]expr // variables that are locals of the yaegi function
 
 	// The state within a block.
-	label   int // the length of body just after the last label
-	pending []ssa.Value
-	fresh   map[*ssa.Alloc]bool // nothing has read them or their address yet
-	site    int                 // the one last announced, or -1
+	label int // the length of body just after the last label
+	site  int // the one last announced, or -1
 
 	// The state within an instruction.
 	indexes  []rt.Index
@@ -62,15 +54,21 @@ func originOf(fn *ssa.Function) Origin {
 	return Origin{outer.Pkg.Pkg, fn.Pos()}
 }
 
-// translate adds fn to the unit.
+// translate returns the code of fn: for the fast path if it can, and else for yaegi.
 func (l *Linker) translate(fn *ssa.Function) *rt.Code {
-	e := &emitter{
-		Linker: l, fn: fn, code: &rt.Code{Name: displayName(fn), Origin: originOf(fn), Sites: []rt.Site{{Pos: fn.Pos()}}},
-		label: -1, values: map[ssa.Value]expr{}, tuples: map[ssa.Value][]expr{}, places: map[*ssa.Alloc]expr{},
+	code, pos := &rt.Code{Name: displayName(fn), Origin: originOf(fn)}, l.pos
+	if code.Miss = l.assemble(fn, code); code.Miss != nil {
+		l.pos = pos
+		l.emit(fn, code)
 	}
-	if l.WarnUnread && inMain(fn) {
-		e.unread = unreadErrors(fn)
-	}
+	return code
+}
+
+// emit adds fn to the unit, which will give code a body for yaegi.
+func (l *Linker) emit(fn *ssa.Function, code *rt.Code) {
+	code.Sites = []rt.Site{{Pos: fn.Pos()}}
+	e := &emitter{label: -1, values: map[ssa.Value]expr{}, tuples: map[ssa.Value][]expr{}, places: map[*ssa.Alloc]expr{}}
+	e.schedule = l.newSchedule(fn, code, e.materialize)
 	results := each(each(typesOf(fn.Signature.Results()), l.erased), e.local)
 	e.frame, e.siteVar = e.local(frameType), e.local(intType)
 	for _, v := range fn.FreeVars {
@@ -78,11 +76,11 @@ func (l *Linker) translate(fn *ssa.Function) *rt.Code {
 	}
 	for _, v := range fn.Params {
 		e.values[v] = e.local(l.erased(v.Type()))
+		if a := e.variableOf(v); a != nil {
+			e.places[a] = e.values[v]
+		}
 	}
-
-	blocks := e.layOut()
-	e.shareParameters()
-	for i, b := range blocks {
+	for i, b := range e.blocks {
 		e.block(b, i, results)
 	}
 
@@ -91,7 +89,6 @@ func (l *Linker) translate(fn *ssa.Function) *rt.Code {
 	}
 	fmt.Fprintf(&l.unit.source, "func F%d(%s) (%s) {\n%s}\n", len(l.unit.codes), list(e.locals[len(results):]), list(results), &e.body)
 	l.unit.codes = append(l.unit.codes, e.code)
-	return e.code
 }
 
 // displayName returns what call chains call fn, and nothing if the user did not write it.
@@ -122,58 +119,15 @@ func displayName(fn *ssa.Function) string {
 	return name
 }
 
-// layOut returns the reachable blocks in reverse postorder, in which only a loop jumps backward.
-func (e *emitter) layOut() (blocks []*ssa.BasicBlock) {
-	e.order, e.looped = map[*ssa.BasicBlock]int{}, map[*ssa.BasicBlock]bool{}
-	var visit func(b *ssa.BasicBlock)
-	visit = func(b *ssa.BasicBlock) {
-		if _, seen := e.order[b]; !seen {
-			e.order[b] = 0
-			for _, next := range slices.Backward(b.Succs) {
-				visit(next)
-			}
-			blocks = append(blocks, b)
-		}
-	}
-	visit(e.fn.Blocks[0])
-	slices.Reverse(blocks)
-	for i, b := range blocks {
-		e.order[b] = i
-	}
-	for i, b := range blocks {
-		for _, next := range b.Succs {
-			for k := e.order[next]; k <= i; k++ {
-				e.looped[blocks[k]] = true
-			}
-		}
-	}
-	return blocks
-}
-
-// shareParameters lets yaegi's parameters be the user's variables, which saves copying them.
-func (e *emitter) shareParameters() {
-	for _, p := range e.fn.Params {
-		if uses := *p.Referrers(); len(uses) == 1 {
-			if store, ok := uses[0].(*ssa.Store); ok && store.Val == p {
-				if a, ok := store.Addr.(*ssa.Alloc); ok && a.Pos() == p.Pos() && !a.Heap && !e.looped[a.Block()] {
-					e.places[a] = e.values[p]
-				}
-			}
-		}
-	}
-}
-
 func (e *emitter) block(b *ssa.BasicBlock, index int, out []expr) {
-	e.site, e.fresh = -1, map[*ssa.Alloc]bool{}
+	e.site = -1
 	if len(b.Preds) > 0 {
 		fmt.Fprintf(&e.body, "L%d:\n", index)
 		e.label = e.body.Len()
 	}
-	for _, in := range withLateLiterals(b.Instrs) {
+	for _, in := range e.enter(b) {
 		e.indexes, e.siteOpen = nil, false
-		if in.Pos().IsValid() && e.code.Name != "" {
-			e.pos = in.Pos()
-		}
+		e.notePos(in.Pos())
 		switch in := in.(type) {
 		case *ssa.Jump:
 			e.flush()
@@ -220,15 +174,6 @@ func (e *emitter) jump(from, to *ssa.BasicBlock, last bool) {
 	}
 }
 
-func firstPos(b *ssa.BasicBlock) token.Pos {
-	for _, in := range b.Instrs {
-		if in.Pos().IsValid() {
-			return in.Pos()
-		}
-	}
-	return token.NoPos
-}
-
 func (e *emitter) phi(phi *ssa.Phi) expr {
 	if _, ok := e.values[phi]; !ok {
 		e.values[phi] = e.local(e.erased(phi.Type()))
@@ -255,11 +200,6 @@ func (e *emitter) announce(pos token.Pos, call bool) {
 	e.site, e.siteOpen = len(e.code.Sites), true
 	e.code.Sites = append(e.code.Sites, rt.Site{Pos: pos, Call: call, Indexes: e.indexes})
 	e.assign(e.siteVar, e.integer(e.site))
-}
-
-func (e *emitter) sameLine(a, b token.Pos) bool {
-	f := e.prog.Fset.File(a)
-	return a == b || f != nil && f == e.prog.Fset.File(b) && f.Line(a) == f.Line(b)
 }
 
 // failIf writes a check that calls a function that panics.

@@ -1,10 +1,11 @@
-// Package lower translates checked Go into the small part of the language that
-// yaegi runs correctly, and loads it there.
+// Package lower translates checked Go for one of two engines, and loads it there.
 //
 // Package ssa of golang.org/x/tools first instantiates generics, lifts closures,
-// and spells out every assignment, conversion and loop. What yaegi then gets is
-// flat functions of assignments, arithmetic, gotos and calls, on types and
-// constants that were made here. All else is a call into package rt.
+// and spells out every assignment, conversion and loop. A function then becomes
+// code for the register machine of package vm, which is the fast path. If it
+// cannot, it becomes source in the small part of the language that yaegi runs
+// correctly: assignments, arithmetic and gotos, on types and constants that were
+// made here. For all else, both call into package rt.
 package lower
 
 import (
@@ -65,10 +66,11 @@ type Linker struct {
 
 // A function is what calls and method tables refer to.
 type function struct {
-	slot    *rt.Func // nil if it is compiled
-	value   reflect.Value
-	entry   rtype.Entry
-	noPause bool // an interrupt need not be looked for after a call
+	slot     *rt.Func // nil if it is compiled
+	compiled string   // and then its full name
+	value    reflect.Value
+	entry    rtype.Entry
+	noPause  bool // an interrupt need not be looked for after a call
 }
 
 // NewLinker returns an empty linker.
@@ -319,6 +321,7 @@ func (l *Linker) native(fn *ssa.Function, obj *types.Func) *function {
 		v = symbol(obj)
 	}
 	f := &function{value: rtype.Retype(v, t), noPause: path == "math" || path == "math/cmplx" || path == "math/bits" || interpreted(obj.Pkg())}
+	f.compiled = obj.FullName()
 	for i := range t.NumIn() {
 		if t.In(i).String() == "context.Context" && strings.HasPrefix(path, "github.com/tracerlab/tracerlab/") {
 			f.value, f.noPause = reflect.MakeFunc(t, rt.Awaited(f.value, i)), true

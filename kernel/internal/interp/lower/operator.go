@@ -13,9 +13,7 @@ import (
 
 // compute returns the value of an instruction that only reads.
 func (e *emitter) compute(v ssa.Value) expr {
-	if v.Pos().IsValid() && e.code.Name != "" {
-		e.pos = v.Pos()
-	}
+	e.notePos(v.Pos())
 	switch v := v.(type) {
 	case *ssa.BinOp:
 		return e.binary(v)
@@ -50,7 +48,7 @@ func (e *emitter) compute(v ssa.Value) expr {
 	case *ssa.MakeInterface:
 		return e.box(v)
 	case *ssa.Call: // len or cap
-		return e.measure(v.Call.Value.Name(), v.Call.Args[0])
+		return e.lenOrCap(v.Call.Value.Name(), v.Call.Args[0])
 	}
 	panic(fmt.Sprintf("unexpected instruction %v", v))
 }
@@ -59,7 +57,7 @@ func (e *emitter) key(m expr, v ssa.Value) expr {
 	return e.within(e.cast(e.use(v), m.typ.Key()), variable, cheap)
 }
 
-func (e *emitter) measure(name string, v ssa.Value) expr {
+func (e *emitter) lenOrCap(name string, v ssa.Value) expr {
 	x := e.use(v)
 	t := x.typ
 	if t.Kind() == reflect.Pointer {
@@ -148,12 +146,8 @@ func (e *emitter) changeInterface(v ssa.Value, t types.Type) expr {
 
 // box puts a value in an interface, where it has its real type.
 func (e *emitter) box(v *ssa.MakeInterface) expr {
-	x, real, to := e.simple(v.X), e.real(v.X.Type()), e.iface(v.Type())
-	for m := range v.Type().Underlying().(*types.Interface).Methods() {
-		if !m.Exported() && !interpreted(m.Pkg()) && real != x.typ {
-			refuse("%v has unexported methods, so a type of yours cannot stand for it; pass the embedded value itself", v.Type())
-		}
-	}
+	x := e.simple(v.X)
+	real, to := e.boxTypes(v)
 	if real == x.typ && to.Real == anyType {
 		boxed := e.local(anyType)
 		e.line("%s = %s", boxed.text, x.text)

@@ -10,26 +10,35 @@ import (
 
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/machine"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rtype"
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/vm"
 )
 
 // A Func is an interpreted function. Its code can be replaced, which all its callers then see.
 type Func struct {
 	typ    reflect.Type
 	code   atomic.Pointer[Code]
+	fast   atomic.Pointer[vm.Func] // see FastCode
 	static closure
 }
 
 // Code is the translation of a function.
 type Code struct {
-	Name  string // in call chains; empty to stay out of them
-	Sites []Site // the places that the body announces before it does what may panic
+	Name string // in call chains; empty to stay out of them
 
 	// Origin tells apart the translations of one piece of source.
 	Origin any
 
-	// Body's parameters are the frame, as a *Handle; an int in which it announces
-	// an index of Sites; the captured variables; and then the function's own.
-	Body *machine.Func
+	// Fast is the body for the register machine. If it is nil, Miss says why.
+	Fast   *vm.Func
+	Defers bool // or calls recover
+	Miss   *Miss
+
+	// Body is then that for yaegi. Its parameters are the frame, as a *Handle; an int in
+	// which it announces an index of Sites; the captured variables; and then the function's own.
+	Body  *machine.Func
+	Sites []Site // the places that it announces before it does what may panic
+
+	reported atomic.Pointer[run] // the latest that has been told of Miss
 }
 
 // A Site is a place in a function.
@@ -65,7 +74,14 @@ func NewFunc(t reflect.Type) *Func {
 }
 
 // Set replaces the code of f.
-func (f *Func) Set(c *Code) { f.code.Store(c) }
+func (f *Func) Set(c *Code) {
+	f.code.Store(c)
+	if c.Defers {
+		f.fast.Store(nil)
+	} else {
+		f.fast.Store(c.Fast)
+	}
+}
 
 // Value returns f as an ordinary function, for one that captures nothing.
 func (f *Func) Value() reflect.Value { return reflect.MakeFunc(f.typ, f.static.call) }
@@ -85,10 +101,11 @@ type closure struct {
 
 // A frame is one call of an interpreted function.
 type frame struct {
-	at   int // the site
-	body machine.Call
-	code *Code
-	run  *run
+	at     int // the site
+	body   machine.Call
+	thread *vm.Thread // in place of those, on the fast path
+	code   *Code
+	run    *run
 
 	defers      []deferred
 	results     []reflect.Value // the variables that hold the results, if there are defers
@@ -106,7 +123,32 @@ type deferred struct {
 
 func frameOf(at reflect.Value) *frame { return (*frame)(at.UnsafePointer()) }
 
-func (f *frame) call() Call { return Call{f.code.Name, f.code.Sites[f.at].Pos} }
+// unwind appends f's call to a chain, after those that the register machine was making within it.
+func (f *frame) unwind(chain []Call) []Call {
+	if f.thread == nil {
+		return append(chain, Call{f.code.Name, f.code.Sites[f.at].Pos})
+	}
+	for name, pos := range f.thread.Unwind() {
+		chain = append(chain, Call{name, pos})
+	}
+	return chain
+}
+
+// enter prepares the body of c, and returns the variables for its results and parameters.
+func (f *frame) enter(c *closure) (out, in []reflect.Value) {
+	if f.code.Fast != nil {
+		f.thread = f.run.thread()
+		return f.thread.Enter(f.code.Fast, unsafe.Pointer(f), c.captured)
+	}
+	if f.run.Missed != nil && f.code.reported.Swap(f.run) != f.run {
+		f.run.Missed(*f.code.Miss)
+	}
+	f.body = f.code.Body.NewCall()
+	n := c.fn.typ.NumOut()
+	out, in = f.body.Slots[:n:n], f.body.Slots[n:]
+	in[0], in[1] = reflect.ValueOf((*Handle)(unsafe.Pointer(f))), reflect.ValueOf(&f.at).Elem()
+	return out, in[2+copy(in[2:], c.captured):]
+}
 
 // call runs the function. A panic is caught in each frame and raised again from
 // there, which records the call chain and keeps unwinding linear in the depth.
@@ -117,10 +159,7 @@ func (c *closure) call(args []reflect.Value) []reflect.Value {
 		return callOnNewStack(c.call, args)
 	}
 	t := c.fn.typ
-	f.body = f.code.Body.NewCall()
-	out, in := f.body.Slots[:t.NumOut():t.NumOut()], f.body.Slots[t.NumOut():]
-	in[0], in[1] = reflect.ValueOf((*Handle)(unsafe.Pointer(f))), reflect.ValueOf(&f.at).Elem()
-	in = in[2+copy(in[2:], c.captured):]
+	out, in := f.enter(c)
 	if n := t.NumIn(); len(args) > n { // see invoke
 		f.recoverable, args = (*panicking)(args[n].UnsafePointer()), args[:n]
 	}
@@ -134,10 +173,18 @@ func (c *closure) call(args []reflect.Value) []reflect.Value {
 			f.exit()
 		}
 	}()
-	f.protect(f.body.Run)
+	if f.thread != nil {
+		f.protect(f.thread.Run)
+	} else {
+		f.protect(f.body.Run)
+	}
 	panicked := f.panic != nil
 	f.runDefers()
 	finished = true
+	if f.thread != nil {
+		f.thread.Leave()
+		f.run.threads.Put(f.thread)
+	}
 	if f.panic != nil {
 		f.run.raise(f.panic)
 	}
@@ -151,12 +198,16 @@ func (c *closure) call(args []reflect.Value) []reflect.Value {
 func (f *frame) protect(body func()) {
 	defer func() {
 		if v := recover(); v != nil {
-			p, call := claim(v), f.call()
+			p := claim(v)
 			if p == nil {
-				p = &panicking{value: f.translate(v, &call.Pos)}
+				f.panic = &panicking{value: v, trace: f.unwind(nil)}
+				if f.thread == nil {
+					f.panic.value = f.translate(v, &f.panic.trace[0].Pos)
+				}
+				return
 			}
 			// A copy, since a deferred call may have marked p as recovered.
-			f.panic = &panicking{value: p.value, trace: append(p.trace, call), must: p.must}
+			f.panic = &panicking{value: p.value, trace: f.unwind(p.trace), must: p.must}
 		}
 	}()
 	body()
@@ -191,7 +242,7 @@ func (f *frame) recovered(t reflect.Type) []reflect.Value {
 // exit runs while runtime.Goexit unwinds the frame.
 func (f *frame) exit() {
 	if f.run.stopped.Load() {
-		f.run.unwound(f.call())
+		f.run.unwound(f)
 		if len(f.defers) == 0 || !f.run.cleansUp() {
 			return
 		}
@@ -225,8 +276,9 @@ var closureCode uintptr
 func init() { closureCode = rtype.CodeOf(new(closure).call) }
 
 // closureIn returns the closure that fn is, or nil if fn is compiled.
-func closureIn(fn reflect.Value) *closure {
-	body := rtype.BodyOf(fn)
+func closureIn(fn reflect.Value) *closure { return closureOf(rtype.BodyOf(fn)) }
+
+func closureOf(body rtype.Body) *closure {
 	if body == nil || rtype.CodeOf(body) != closureCode {
 		return nil
 	}

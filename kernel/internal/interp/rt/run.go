@@ -69,6 +69,8 @@ type Options struct {
 	Late func(*Failure)
 	// Warn receives warnings.
 	Warn func(pos token.Pos, text string)
+	// Missed is told, from any goroutine and at least once each, of the functions that yaegi runs.
+	Missed func(Miss)
 }
 
 // A run is one cell or program, with all goroutines that it starts.
@@ -83,6 +85,7 @@ type run struct {
 	cut       atomic.Int64 // of those, the ones that the stop has ended
 	awaited   atomic.Int64 // compiled calls that were given the context, and so will return
 	cleanup   func() *run  // owns the deferred calls that run after the stop
+	threads   sync.Pool    // of the register machine
 
 	mu       sync.Mutex
 	failure  *Failure
@@ -287,11 +290,11 @@ func (r *run) poll() {
 	}
 }
 
-// unwound notes a call that the stop cut short, if it continues the failure's chain.
-func (r *run) unwound(c Call) {
+// unwound notes the calls that the stop cut short, if they continue the failure's chain.
+func (r *run) unwound(cut *frame) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if f := r.failure; f != nil && !r.finished && f.owner == goroutine() {
-		f.Trace = append(f.Trace, c)
+		f.Trace = cut.unwind(f.Trace)
 	}
 }

@@ -41,7 +41,7 @@ func goroutine() uintptr { return currentContinuation().origin }
 func callOnNewStack(body rtype.Body, args []reflect.Value) (results []reflect.Value) {
 	next := currentContinuation()
 	if next.stacks++; next.stacks > maxStacks {
-		abort(&Failure{Cause: Overflowed, Text: "stack overflow: the calls are nested too deeply; is the recursion endless?"})
+		overflow()
 	}
 	var p *panicking
 	exited, done := true, make(chan struct{})
@@ -59,4 +59,8 @@ func callOnNewStack(body rtype.Body, args []reflect.Value) (results []reflect.Va
 		current().raise(p)
 	}
 	return results
+}
+
+func overflow() {
+	abort(&Failure{Cause: Overflowed, Text: "stack overflow: the calls are nested too deeply; is the recursion endless?"})
 }

@@ -41,11 +41,15 @@ func isOutdated(v reflect.Value) bool {
 // renewed returns a value that comes from a channel or from compiled code, where
 // Renew may not have reached it, with the present forms in the interfaces that it consists of.
 func renewed(v reflect.Value) reflect.Value {
-	if k := v.Kind(); !hasSuccessors.Load() || k != reflect.Interface && k != reflect.Struct && k != reflect.Array {
+	if !hasSuccessors.Load() || !mayBeOutdated(v.Kind()) {
 		return v
 	}
 	v, _ = (&renewal{shallow: true, holds: map[reflect.Type]bool{}}).copyOf(v)
 	return v
+}
+
+func mayBeOutdated(k reflect.Kind) bool {
+	return k == reflect.Interface || k == reflect.Struct || k == reflect.Array
 }
 
 // present returns the present form of t. That of []T follows T, although no later cell may have spelled it.

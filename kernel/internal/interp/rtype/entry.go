@@ -52,10 +52,16 @@ func closureOf(fn reflect.Value) unsafe.Pointer {
 // an unsafe.Pointer. Unlike reflect, it also serves unexported methods.
 func MethodOf(v reflect.Value, i int, signature reflect.Type) (fn reflect.Value, receiver unsafe.Pointer) {
 	w := (*words)((*value)(unsafe.Pointer(&v)).ptr)
-	code := &(*itab)(w.first).code[i]
-	closure := unsafe.Pointer(code) // a closure is a pointer to a code address
+	method := words{unsafe.Pointer(headerOf(signature)), MethodAt(w.first, i)}
+	return reflect.ValueOf(*(*any)(unsafe.Pointer(&method))), w.data
+}
+
+// MethodAt returns what a variable of function type would hold for method i of
+// an interface value, given the first word of that. It panics if that is nil.
+func MethodAt(table unsafe.Pointer, i int) unsafe.Pointer {
+	code := &(*itab)(table).code[i]
 	if n := (*code - uintptr(firstTrampoline())) / trampolineSize; n < trampolineCount {
-		closure = closures[n]
+		return closures[n]
 	}
-	return reflect.ValueOf(*(*any)(unsafe.Pointer(&words{unsafe.Pointer(headerOf(signature)), closure}))), w.data
+	return unsafe.Pointer(code) // a closure is a pointer to a code address
 }

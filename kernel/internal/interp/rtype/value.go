@@ -54,9 +54,11 @@ var madeFunc = sync.OnceValues(func() (code, offset uintptr) {
 
 // BodyOf returns the body of fn if reflect.MakeFunc made it, and otherwise nil.
 // Calling the body saves two conversions of the arguments.
-func BodyOf(fn reflect.Value) Body {
-	code, offset := madeFunc()
-	if closure := closureOf(fn); closure != nil && *(*uintptr)(closure) == code {
+func BodyOf(fn reflect.Value) Body { return BodyAt(closureOf(fn)) }
+
+// BodyAt is BodyOf for the pointer that a variable of function type holds.
+func BodyAt(closure unsafe.Pointer) Body {
+	if code, offset := madeFunc(); closure != nil && *(*uintptr)(closure) == code {
 		return *(*Body)(unsafe.Add(closure, offset))
 	}
 	return nil
@@ -78,7 +80,7 @@ type Part struct {
 func Parts(t reflect.Type) []Part {
 	parts := make([]Part, t.NumField())
 	for i, f := range (*structHeader)(unsafe.Pointer(headerOf(t))).fields {
-		parts[i] = Part{f.typ, f.offset, settable | uintptr(f.typ.reflect().Kind())}
+		parts[i] = PartAt(f.typ.reflect(), f.offset)
 	}
 	return parts
 }

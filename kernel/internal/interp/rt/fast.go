@@ -1,0 +1,124 @@
+package rt
+
+import (
+	"go/token"
+	"reflect"
+	"slices"
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/rtype"
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/vm"
+)
+
+// The register machine calls its own functions by itself. A frame of this package
+// stands under the outermost such call, and under each that defers or recovers.
+
+// A Miss says why a function is not on the fast path.
+type Miss struct {
+	Func   string // empty if the reason holds for all functions
+	Pos    token.Pos
+	Reason string
+}
+
+// FastCode returns where the machine finds the code of f. That is nil while it cannot call f by itself.
+func (f *Func) FastCode() *atomic.Pointer[vm.Func] { return &f.fast }
+
+// FastCode returns the code and the captured variables of a function value, if the machine can call it by itself.
+func FastCode(fn unsafe.Pointer) (*vm.Func, []reflect.Value) {
+	if c := closureOf(rtype.BodyAt(fn)); c != nil {
+		return c.fn.fast.Load(), c.captured
+	}
+	return nil, nil
+}
+
+// thread returns an idle thread of the run. Its frames keep code and variables alive, so no later run gets it.
+func (r *run) thread() *vm.Thread {
+	if t, ok := r.threads.Get().(*vm.Thread); ok {
+		return t
+	}
+	return vm.NewThread(&r.stopped, overflow)
+}
+
+// BodyStep returns a step that calls body.
+func BodyStep(body rtype.Body, args, results []vm.Var) vm.Step {
+	return renewing(vm.Reflective(body, args, results), results)
+}
+
+// CallCompiled returns a step that calls the compiled function in a register.
+func CallCompiled(fn vm.Var, args, results []vm.Var) vm.Step {
+	if native := vm.Native(fn.Reg, args, results); native != nil {
+		return renewing(native, results)
+	}
+	return BodyStep(Invoke, slices.Concat([]vm.Var{fn}, args), results)
+}
+
+// CallAny returns a step that calls the function in a register.
+func CallAny(fn vm.Var, args, results []vm.Var) vm.Step {
+	compiled := CallCompiled(fn, args, results)
+	interpreted := BodyStep(Invoke, slices.Concat([]vm.Var{fn}, args), results)
+	return func(f *vm.Frame) {
+		if closureOf(rtype.BodyAt(f.Pointer(fn.Reg))) != nil {
+			interpreted(f)
+		} else {
+			compiled(f)
+		}
+	}
+}
+
+// CallForwarding is to c.Otherwise what Forward is to Invoke. It needs a register for the frame.
+func CallForwarding(handle vm.Reg, fn vm.Var, c vm.Call) vm.Step {
+	host := vm.Host(handle)
+	args := slices.Concat([]vm.Var{{Reg: handle, Type: reflect.TypeFor[*Handle]()}, fn}, c.Args)
+	forward := BodyStep(Forward, args, c.Results)
+	return func(f *vm.Frame) {
+		if host(f); (*frame)(f.Pointer(handle)).recoverable != nil && f.InWrappers() {
+			forward(f)
+		} else {
+			c.Otherwise(f)
+		}
+	}
+}
+
+// renewing returns a step that runs call, and then does to its results what renewed does.
+func renewing(call vm.Step, results []vm.Var) vm.Step {
+	if !slices.ContainsFunc(results, func(v vm.Var) bool { return mayBeOutdated(v.Type.Kind()) }) {
+		return call
+	}
+	renew := vm.Reflective(func(in []reflect.Value) []reflect.Value {
+		for _, v := range in {
+			v.Set(renewed(v))
+		}
+		return nil
+	}, results, nil)
+	return func(f *vm.Frame) {
+		if call(f); hasSuccessors.Load() {
+			renew(f)
+		}
+	}
+}
+
+// EqualStep returns a step that compares two structs, arrays or interface values.
+func EqualStep(result vm.Reg, x, y vm.Var) vm.Step {
+	if comparesAsBytes(x.Type) {
+		return vm.EqualBytes(result, x.Reg, y.Reg, int(x.Type.Size()))
+	}
+	return vm.Reflective(Equal(true), []vm.Var{x, y}, []vm.Var{{Reg: result, Type: reflect.TypeFor[bool]()}})
+}
+
+// comparesAsBytes reports whether a t consists of integers and booleans, with no gap and no blank field.
+func comparesAsBytes(t reflect.Type) bool {
+	switch t.Kind() {
+	case reflect.Array:
+		return comparesAsBytes(t.Elem())
+	case reflect.Struct:
+		var size uintptr
+		for f := range t.Fields() {
+			if size += f.Type.Size(); f.Name == "_" || !comparesAsBytes(f.Type) {
+				return false
+			}
+		}
+		return size == t.Size()
+	}
+	return t.Kind() <= reflect.Uintptr
+}

@@ -1,0 +1,131 @@
+package vm
+
+import "unsafe"
+
+// An Op is the operation of an instruction. Those on integers work on whole words.
+type Op uint8
+
+// These set register a from b and c, or from b alone.
+const (
+	Add Op = iota
+	Sub
+	Mul
+	Div
+	Rem
+	DivUint
+	RemUint
+	And
+	Or
+	Xor
+	AndNot
+	ShiftLeft
+	ShiftRight
+	ShiftRightUint
+
+	AddFloat
+	SubFloat
+	MulFloat
+	DivFloat
+	NegFloat
+	Sqrt
+	Abs
+	AddFloat32
+	SubFloat32
+	MulFloat32
+	DivFloat32
+	AddComplex
+	SubComplex
+	MulComplex
+
+	IntToFloat
+	FloatToInt
+	Float32ToFloat
+	FloatToFloat32
+
+	move
+	movePointer
+
+	// These read the place (b, offsetB).
+	loadInt8
+	loadUint8
+	loadInt16
+	loadUint16
+	loadInt32
+	loadUint32
+	loadWord
+	loadPointer
+	addressOf
+
+	// These take element c+bias of the slice or string at (b, offsetB), or of the
+	// array of n elements there. They give its address, or the word at offsetA in it.
+	indexSlice
+	indexArray
+	loadSlice
+	loadArray
+
+	// No operation from here on has register a as its result. These store it.
+	storeSlice
+	storeArray
+	storeWord // at (b, offsetB)
+
+	// These copy from (b, offsetB) to (a, offsetA).
+	copy1
+	copy2
+	copy4
+	copy16
+	copy24
+	copyBytes
+	copyPointer
+	copyString
+	copySlice
+	copyPointers // two
+
+	step
+	stepAndPoll
+	call
+	ret
+
+	jump
+	addJumpLess // adds b to a, and compares a with c
+
+	// IfTrue and the operations that follow it compare b with c, and jump n bytes.
+	IfTrue
+	IfFalse
+	IfEqual
+	IfNotEqual
+	IfLess
+	IfNotLess
+	IfLessUint
+	IfNotLessUint
+	IfEqualFloat
+	IfNotEqualFloat
+	IfLessFloat
+	IfNotLessFloat
+	IfAtMostFloat // with a NaN, this differs from IfNotLessFloat with its operands swapped
+	IfNotAtMostFloat
+)
+
+// Negated returns the opposite of a condition.
+func (op Op) Negated() Op { return IfTrue + ((op - IfTrue) ^ 1) }
+
+// A Step is an instruction that is written in Go.
+type Step func(*Frame)
+
+type instr struct {
+	op       Op
+	unsigned bool // the index, or the count of a shift, has an unsigned type
+	pc       uint32
+
+	a, b, c          Reg
+	offsetA, offsetB int32
+	size, bias, n    int32
+
+	step Step
+	call *callSite
+}
+
+const instrSize = int32(unsafe.Sizeof(instr{}))
+
+// plus returns the instruction that lies some bytes away. Code ends in one that
+// is never reached, so the next instruction always lies within it.
+func (in *instr) plus(bytes int32) *instr { return (*instr)(unsafe.Add(unsafe.Pointer(in), bytes)) }

@@ -1,0 +1,303 @@
+package vm
+
+import (
+	"math"
+	"runtime"
+	"unsafe"
+)
+
+// The machine's view of the values that it copies in one instruction.
+type (
+	twoWords    struct{ a, b uint64 }
+	threeWords  struct{ a, b, c uint64 }
+	twoPointers struct{ a, b unsafe.Pointer }
+	slice       struct {
+		data     unsafe.Pointer
+		len, cap int
+	}
+)
+
+// Run runs the function that Enter has prepared, and all that it calls.
+//
+// It is one switch, since the compiler makes a jump table of that and keeps f and
+// in in the processor's registers. Run-time errors are Go's own, raised by doing what
+// compiled code would do. An instruction that may raise one first notes its pc.
+func (t *Thread) Run() {
+	f := t.top
+	in := &f.fn.code[0]
+	for {
+		switch in.op {
+		case Add:
+			*at[int](f, in.a) = *at[int](f, in.b) + *at[int](f, in.c)
+		case Sub:
+			*at[int](f, in.a) = *at[int](f, in.b) - *at[int](f, in.c)
+		case Mul:
+			*at[int](f, in.a) = *at[int](f, in.b) * *at[int](f, in.c)
+		case Div:
+			f.pc = in.pc
+			*at[int](f, in.a) = *at[int](f, in.b) / *at[int](f, in.c)
+		case Rem:
+			f.pc = in.pc
+			*at[int](f, in.a) = *at[int](f, in.b) % *at[int](f, in.c)
+		case DivUint:
+			f.pc = in.pc
+			*at[uint](f, in.a) = *at[uint](f, in.b) / *at[uint](f, in.c)
+		case RemUint:
+			f.pc = in.pc
+			*at[uint](f, in.a) = *at[uint](f, in.b) % *at[uint](f, in.c)
+		case And:
+			*at[int](f, in.a) = *at[int](f, in.b) & *at[int](f, in.c)
+		case Or:
+			*at[int](f, in.a) = *at[int](f, in.b) | *at[int](f, in.c)
+		case Xor:
+			*at[int](f, in.a) = *at[int](f, in.b) ^ *at[int](f, in.c)
+		case AndNot:
+			*at[int](f, in.a) = *at[int](f, in.b) &^ *at[int](f, in.c)
+		case ShiftLeft:
+			*at[int](f, in.a) = *at[int](f, in.b) << in.count(f)
+		case ShiftRight:
+			*at[int](f, in.a) = *at[int](f, in.b) >> in.count(f)
+		case ShiftRightUint:
+			*at[uint](f, in.a) = *at[uint](f, in.b) >> in.count(f)
+
+		case AddFloat:
+			*at[float64](f, in.a) = *at[float64](f, in.b) + *at[float64](f, in.c)
+		case SubFloat:
+			*at[float64](f, in.a) = *at[float64](f, in.b) - *at[float64](f, in.c)
+		case MulFloat:
+			*at[float64](f, in.a) = *at[float64](f, in.b) * *at[float64](f, in.c)
+		case DivFloat:
+			*at[float64](f, in.a) = *at[float64](f, in.b) / *at[float64](f, in.c)
+		case NegFloat:
+			*at[float64](f, in.a) = -*at[float64](f, in.b)
+		case Sqrt:
+			*at[float64](f, in.a) = math.Sqrt(*at[float64](f, in.b))
+		case Abs:
+			*at[float64](f, in.a) = math.Abs(*at[float64](f, in.b))
+		case AddFloat32:
+			f.setFloat32(in.a, *at[float32](f, in.b)+*at[float32](f, in.c))
+		case SubFloat32:
+			f.setFloat32(in.a, *at[float32](f, in.b)-*at[float32](f, in.c))
+		case MulFloat32:
+			f.setFloat32(in.a, *at[float32](f, in.b)**at[float32](f, in.c))
+		case DivFloat32:
+			f.setFloat32(in.a, *at[float32](f, in.b) / *at[float32](f, in.c))
+		case AddComplex:
+			*at[complex128](f, in.a) = *at[complex128](f, in.b) + *at[complex128](f, in.c)
+		case SubComplex:
+			*at[complex128](f, in.a) = *at[complex128](f, in.b) - *at[complex128](f, in.c)
+		case MulComplex:
+			*at[complex128](f, in.a) = *at[complex128](f, in.b) * *at[complex128](f, in.c)
+
+		case IntToFloat:
+			*at[float64](f, in.a) = float64(*at[int](f, in.b))
+		case FloatToInt:
+			*at[int](f, in.a) = int(*at[float64](f, in.b))
+		case Float32ToFloat:
+			*at[float64](f, in.a) = float64(*at[float32](f, in.b))
+		case FloatToFloat32:
+			f.setFloat32(in.a, float32(*at[float64](f, in.b)))
+
+		case move:
+			*at[int](f, in.a) = *at[int](f, in.b)
+		case movePointer:
+			*at[unsafe.Pointer](f, in.a) = *at[unsafe.Pointer](f, in.b)
+		case loadInt8:
+			*at[int](f, in.a) = int(*(*int8)(in.source(f)))
+		case loadUint8:
+			*at[int](f, in.a) = int(*(*uint8)(in.source(f)))
+		case loadInt16:
+			*at[int](f, in.a) = int(*(*int16)(in.source(f)))
+		case loadUint16:
+			*at[int](f, in.a) = int(*(*uint16)(in.source(f)))
+		case loadInt32:
+			*at[int](f, in.a) = int(*(*int32)(in.source(f)))
+		case loadUint32:
+			*at[int](f, in.a) = int(*(*uint32)(in.source(f)))
+		case loadWord:
+			*at[int](f, in.a) = *(*int)(in.source(f))
+		case loadPointer:
+			*at[unsafe.Pointer](f, in.a) = *(*unsafe.Pointer)(in.source(f))
+		case addressOf:
+			*at[unsafe.Pointer](f, in.a) = in.source(f)
+		case storeWord:
+			*(*int)(in.source(f)) = *at[int](f, in.a)
+
+		case indexSlice:
+			s := (*slice)(in.source(f))
+			*at[unsafe.Pointer](f, in.a) = in.element(f, s.data, s.len)
+		case indexArray:
+			*at[unsafe.Pointer](f, in.a) = in.element(f, in.source(f), int(in.n))
+		case loadSlice:
+			s := (*slice)(in.source(f))
+			*at[int](f, in.a) = *(*int)(in.element(f, s.data, s.len))
+		case loadArray:
+			*at[int](f, in.a) = *(*int)(in.element(f, in.source(f), int(in.n)))
+		case storeSlice:
+			s := (*slice)(in.source(f))
+			*(*int)(in.element(f, s.data, s.len)) = *at[int](f, in.a)
+		case storeArray:
+			*(*int)(in.element(f, in.source(f), int(in.n))) = *at[int](f, in.a)
+
+		case copy1:
+			from := (*uint8)(in.source(f))
+			*(*uint8)(in.target(f)) = *from
+		case copy2:
+			from := (*uint16)(in.source(f))
+			*(*uint16)(in.target(f)) = *from
+		case copy4:
+			from := (*uint32)(in.source(f))
+			*(*uint32)(in.target(f)) = *from
+		case copy16:
+			from := (*twoWords)(in.source(f))
+			*(*twoWords)(in.target(f)) = *from
+		case copy24:
+			from := (*threeWords)(in.source(f))
+			*(*threeWords)(in.target(f)) = *from
+		case copyBytes:
+			from := unsafe.Slice((*byte)(in.source(f)), in.size)
+			copy(unsafe.Slice((*byte)(in.target(f)), in.size), from)
+		case copyPointer:
+			from := (*unsafe.Pointer)(in.source(f))
+			*(*unsafe.Pointer)(in.target(f)) = *from
+		case copyString:
+			from := (*string)(in.source(f))
+			*(*string)(in.target(f)) = *from
+		case copySlice:
+			from := (*slice)(in.source(f))
+			*(*slice)(in.target(f)) = *from
+		case copyPointers:
+			from := (*twoPointers)(in.source(f))
+			*(*twoPointers)(in.target(f)) = *from
+
+		case step:
+			f.pc = in.pc
+			in.step(f)
+		case stepAndPoll:
+			f.pc = in.pc
+			in.step(f)
+			t.poll()
+		case call:
+			f.pc = in.pc
+			if callee := t.call(f, in.call); callee != nil {
+				f, in = callee, unsafe.SliceData(callee.fn.code)
+				continue
+			}
+		case ret:
+			if f.link == nil {
+				return
+			}
+			f, in = t.ret(f)
+
+		case jump:
+			goto taken
+		case addJumpLess:
+			*at[int](f, in.a) += *at[int](f, in.b)
+			if *at[int](f, in.a) < *at[int](f, in.c) {
+				goto taken
+			}
+		case IfTrue:
+			if *at[bool](f, in.b) {
+				goto taken
+			}
+		case IfFalse:
+			if !*at[bool](f, in.b) {
+				goto taken
+			}
+		case IfEqual:
+			if *at[int](f, in.b) == *at[int](f, in.c) {
+				goto taken
+			}
+		case IfNotEqual:
+			if *at[int](f, in.b) != *at[int](f, in.c) {
+				goto taken
+			}
+		case IfLess:
+			if *at[int](f, in.b) < *at[int](f, in.c) {
+				goto taken
+			}
+		case IfNotLess:
+			if *at[int](f, in.b) >= *at[int](f, in.c) {
+				goto taken
+			}
+		case IfLessUint:
+			if *at[uint](f, in.b) < *at[uint](f, in.c) {
+				goto taken
+			}
+		case IfNotLessUint:
+			if *at[uint](f, in.b) >= *at[uint](f, in.c) {
+				goto taken
+			}
+		case IfEqualFloat:
+			if *at[float64](f, in.b) == *at[float64](f, in.c) {
+				goto taken
+			}
+		case IfNotEqualFloat:
+			if *at[float64](f, in.b) != *at[float64](f, in.c) {
+				goto taken
+			}
+		case IfLessFloat:
+			if *at[float64](f, in.b) < *at[float64](f, in.c) {
+				goto taken
+			}
+		case IfNotLessFloat:
+			if !(*at[float64](f, in.b) < *at[float64](f, in.c)) {
+				goto taken
+			}
+		case IfAtMostFloat:
+			if *at[float64](f, in.b) <= *at[float64](f, in.c) {
+				goto taken
+			}
+		case IfNotAtMostFloat:
+			if !(*at[float64](f, in.b) <= *at[float64](f, in.c)) {
+				goto taken
+			}
+		}
+		in = in.plus(instrSize)
+		continue
+
+	taken:
+		if t.stopped.Load() && in.n <= 0 { // each loop has a jump backward
+			f.pc = in.pc
+			runtime.Goexit()
+		}
+		in = in.plus(in.n)
+	}
+}
+
+// setFloat32 writes the whole word, since reading more than was last written stalls the processor.
+func (f *Frame) setFloat32(r Reg, x float32) { *at[uint64](f, r) = uint64(math.Float32bits(x)) }
+
+// source returns the address (b, offsetB).
+func (in *instr) source(f *Frame) unsafe.Pointer {
+	f.pc = in.pc
+	return f.address(in.b, in.offsetB)
+}
+
+// target returns the address (a, offsetA).
+func (in *instr) target(f *Frame) unsafe.Pointer { return f.address(in.a, in.offsetA) }
+
+// element returns an address within one of the n elements at data.
+func (in *instr) element(f *Frame, data unsafe.Pointer, n int) unsafe.Pointer {
+	i := *at[int](f, in.c) + int(in.bias)
+	if uint(i) >= uint(n) {
+		if in.unsigned {
+			_ = endless[:n][uint(i)]
+		}
+		_ = endless[:n][i]
+	}
+	return unsafe.Add(data, i*int(in.size)+int(in.offsetA))
+}
+
+// endless takes no memory, and gives a slice of any length with which to fail.
+var endless [math.MaxInt]struct{}
+
+// count returns the count of a shift.
+func (in *instr) count(f *Frame) uint {
+	n := *at[int](f, in.c)
+	if n < 0 && !in.unsigned {
+		f.pc = in.pc
+		_ = 1 << n
+	}
+	return uint(n)
+}
