@@ -32,7 +32,7 @@ type importer struct {
 func (im *importer) Import(path string) (*types.Package, error) {
 	im.mu.Lock()
 	defer im.mu.Unlock()
-	if path != "unsafe" && find(path) == nil {
+	if !IsBundled(path) {
 		return nil, fmt.Errorf("package %q is not bundled with TracerLab", path)
 	}
 	if err := im.load(path); err != nil {

@@ -55,6 +55,9 @@ func find(path string) *bundle.Package {
 
 func isHidden(p *bundle.Package) bool { return strings.Contains(p.Path, "/internal/") }
 
+// IsBundled reports whether [NewImporter] has the package.
+func IsBundled(path string) bool { return path == "unsafe" || find(path) != nil }
+
 // Paths returns the import paths of the bundled packages, sorted.
 func Paths() []string {
 	paths := []string{"unsafe"}

@@ -106,6 +106,7 @@ func TestPathOf(t *testing.T) {
 	for name, want := range map[string]string{
 		"rand": "math/rand/v2", "template": "text/template", "json": "encoding/json", "interp": "gonum.org/v1/gonum/interp",
 		"lattice": "github.com/tracerlab/tracerlab/engine/lattice", "native": "", "v2": "",
+		"path": "path", "constant": "go/constant", "encoding": "encoding", "fd": "gonum.org/v1/gonum/diff/fd",
 	} {
 		if got, ok := PathOf(name); got != want || ok != (want != "") {
 			t.Errorf("PathOf(%q) = %q, %v", name, got, ok)

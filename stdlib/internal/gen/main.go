@@ -31,7 +31,14 @@ var own = []string{
 // signatures mention are added.
 var libraries = map[string][]string{
 	"gonum.org/v1/gonum": {
-		"dsp/fourier", "floats", "integrate", "integrate/quad", "interp", "mat", "optimize", "stat", "stat/distuv",
+		"cmplxs", "cmplxs/cscalar", "diff/fd", "dsp/fourier", "dsp/transform", "dsp/window", "floats", "floats/scalar",
+		"graph", "graph/coloring", "graph/community", "graph/encoding/dot", "graph/flow", "graph/graphs/gen", "graph/iterator", "graph/layout",
+		"graph/multi", "graph/network", "graph/path", "graph/product", "graph/simple", "graph/spectral", "graph/topo",
+		"graph/traverse", "integrate", "integrate/quad", "interp", "mat", "mathext", "mathext/prng",
+		"num/dual", "num/hyperdual", "num/quat", "optimize", "optimize/convex/lp",
+		"spatial/kdtree", "spatial/r2", "spatial/r3", "spatial/vptree",
+		"stat", "stat/combin", "stat/distmat", "stat/distmv", "stat/distuv", "stat/mds", "stat/samplemv", "stat/sampleuv",
+		"stat/spatial", "unit", "unit/constant",
 	},
 	"github.com/go-echarts/go-echarts/v2": {"charts", "components", "opts", "render", "types"},
 }
@@ -39,7 +46,7 @@ var libraries = map[string][]string{
 // omitted lists the public packages of Go that are left out.
 var omitted = []string{
 	// These need the compiler, the linker or "go test".
-	"crypto/mlkem/mlkemtest", "embed", "plugin", "runtime/cgo", "runtime/coverage", "runtime/race",
+	"crypto/mlkem/mlkemtest", "plugin", "runtime/cgo", "runtime/coverage", "runtime/race",
 	"testing/cryptotest", "testing/synctest", "unsafe",
 	// This is missing on Windows.
 	"log/syslog",

@@ -57,6 +57,7 @@ var Packages = [...]bundle.Package{
 	{Path: "debug/macho", Name: "macho", Symbols: of_debug_macho},
 	{Path: "debug/pe", Name: "pe", Symbols: of_debug_pe},
 	{Path: "debug/plan9obj", Name: "plan9obj", Symbols: of_debug_plan9obj},
+	{Path: "embed", Name: "embed", Symbols: of_embed},
 	{Path: "encoding", Name: "encoding", Symbols: of_encoding},
 	{Path: "encoding/ascii85", Name: "ascii85", Symbols: of_encoding_ascii85},
 	{Path: "encoding/asn1", Name: "asn1", Symbols: of_encoding_asn1},
