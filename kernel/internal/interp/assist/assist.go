@@ -8,7 +8,6 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
-	"strconv"
 
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/syntax"
 	"github.com/tracerlab/tracerlab/stdlib"
@@ -19,7 +18,11 @@ type Scope struct {
 	Path     string                  // of the package in which cells declare
 	Names    map[string]types.Object // the predeclared and declared names, and the imports
 	Importer types.Importer
-	Comment  func(token.Pos) string // of what the session has declared there
+	Comment  func(token.Pos) string // of what the session or a package from source has declared there
+
+	// These tell of the packages that are not bundled.
+	PackageComment func(path string) string
+	ImportPaths    func(prefix string) []string // it may return others too
 }
 
 // An analysis is a checked cell, with one place in it singled out.
@@ -89,8 +92,7 @@ func (a *analysis) assemble(cell *syntax.Cell, offset int) *ast.File {
 
 	scope := a.pkg.Scope()
 	for _, spec := range cell.Imports {
-		path, _ := strconv.Unquote(spec.Path.Value) // an unfinished path is not found
-		a.addImport(spec.Name, path, own)
+		a.addImport(spec.Name, syntax.ImportPath(spec), own)
 	}
 	for name, obj := range a.Names {
 		if imported, ok := obj.(*types.PkgName); ok {

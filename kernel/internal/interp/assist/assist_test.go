@@ -40,7 +40,10 @@ var crowd, größe = []Walker{}, m.Pi
 
 func session(t testing.TB) Scope {
 	files := syntax.NewFiles()
-	s := Scope{"main", map[string]types.Object{}, stdlib.NewImporter(files.FileSet), files.Comment}
+	s := Scope{
+		Path: "main", Names: map[string]types.Object{}, Importer: stdlib.NewImporter(files.FileSet), Comment: files.Comment,
+		ImportPaths: func(string) []string { return nil },
+	}
 	file, err := files.ParseFile("earlier", earlier)
 	if err != nil {
 		t.Fatal(err)
@@ -109,7 +112,7 @@ func TestComplete(t *testing.T) {
 
 		"switch v := any(1).(type) {\ncase Walker:\nv.Mo":             "Move",
 		"func f(item *Walker) int {\nreturn item.Ste":                 "Steps",
-		"func f(item *Walker) {\nite‸\n}":                             "item iter",
+		"func f(item *Walker) {\nite‸\n}":                             "item iter iterator",
 		"func (w Walker) Rest() { w.Mo":                               "Move",
 		"func f[T fmt.Stringer](x T) { x.":                            "String",
 		"type box[T any] struct{ item T }\nfunc (b box[T]) f() { b.i": "item",
@@ -241,7 +244,7 @@ func BenchmarkComplete(b *testing.B) {
 		b.Run(name+"/first", func(b *testing.B) {
 			for b.Loop() {
 				files := syntax.NewFiles()
-				Scope{"main", nil, stdlib.NewImporter(files.FileSet), files.Comment}.Complete(src, len(src))
+				Scope{Path: "main", Importer: stdlib.NewImporter(files.FileSet), Comment: files.Comment}.Complete(src, len(src))
 			}
 		})
 		b.Run(name+"/again", func(b *testing.B) {

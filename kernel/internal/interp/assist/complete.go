@@ -31,7 +31,7 @@ func (s Scope) Complete(src string, cursor int) (matches []Match, start, end int
 		}
 		typed := e.literal[1:]
 		if e.inImport {
-			return importPaths(typed), end - len(typed), end
+			return s.importPaths(typed), end - len(typed), end
 		}
 		dir, name := path.Split(typed)
 		return fileNames(dir, name), end - len(name), end
@@ -225,9 +225,11 @@ func (a *analysis) keys(id *ast.Ident) (fields []types.Object) {
 	return fields
 }
 
-// importPaths returns the bundled paths of which any element starts with typed.
-func importPaths(typed string) (matches []Match) {
-	for _, full := range stdlib.Paths() {
+// importPaths returns the paths of which any element starts with typed.
+func (s Scope) importPaths(typed string) (matches []Match) {
+	paths := append(stdlib.Paths(), s.ImportPaths(typed)...)
+	slices.Sort(paths)
+	for _, full := range slices.Compact(paths) {
 		if strings.Contains("/"+full, "/"+typed) {
 			matches = append(matches, Match{Text: full, Kind: "module"})
 		}

@@ -173,6 +173,9 @@ func (a *analysis) listing(members []types.Object, home *types.Package) string {
 
 func (a *analysis) doc(obj types.Object) string {
 	if imported, ok := obj.(*types.PkgName); ok {
+		if path := imported.Imported().Path(); !stdlib.IsBundled(path) {
+			return a.PackageComment(path)
+		}
 		return stdlib.Doc(imported.Imported().Path(), "")
 	}
 	switch pkg := obj.Pkg(); {
@@ -180,7 +183,7 @@ func (a *analysis) doc(obj types.Object) string {
 		return stdlib.Doc("builtin", obj.Name())
 	case pkg == a.pkg:
 		return a.files.Comment(obj.Pos())
-	case pkg.Path() == a.Path:
+	case pkg.Path() == a.Path || pkg.GoVersion() != "": // a bundled package has no version
 		return a.Comment(obj.Pos())
 	case pkg.Scope().Lookup(obj.Name()) == obj:
 		return stdlib.Doc(pkg.Path(), obj.Name())

@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/loader"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/lower"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rt"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/syntax"
@@ -28,6 +29,11 @@ type check struct {
 	*Session
 	cell    *syntax.Cell
 	imports map[string]string
+
+	packages      sourcePackages // as the cell sees them
+	roots         map[string]bool
+	reloaded      map[string]bool // the paths of those that replace an earlier form
+	uninitialized []*loader.Package
 
 	own     []*decl
 	earlier []*decl         // less what the cell replaces
@@ -55,12 +61,25 @@ func (s *Session) newCheck(cell *syntax.Cell) *check {
 	splitGroups(cell.Body)
 	return &check{
 		Session: s, cell: cell, imports: maps.Clone(s.imports), own: declsOf(cell.Decls), defines: definitions(cell.Body),
+		packages: s.packages, roots: s.roots, reloaded: map[string]bool{},
 		gone: map[string]bool{}, changed: map[string]bool{}, redo: map[*decl]bool{}, faulty: map[*decl]string{}, stale: map[string]bool{},
 	}
 }
 
-// compile checks the cell, loads its code and makes its names the session's.
-func (c *check) compile(parameters map[string]string, warn func(token.Pos, string)) (_ *rt.Func, err error) {
+// A link gives code to the package that a cell has become, and returns the function that runs the cell.
+type link func(lower.Package) (*rt.Func, error)
+
+// load is the link for a cell that needs nothing else first.
+func (c *check) load(final lower.Package) (*rt.Func, error) {
+	entries, err := c.linker.Load(final, cellFunc)
+	if err != nil {
+		return nil, err
+	}
+	return entries[0], nil
+}
+
+// compile checks the cell, links it and makes its names the session's.
+func (c *check) compile(parameters map[string]string, link link, warn func(token.Pos, string)) (_ *rt.Func, err error) {
 	defer func() {
 		if v := recover(); v != nil { // which would otherwise cost the user all state
 			err = fmt.Errorf("the interpreter cannot check this cell (%v); please report it, and try another way to write it", v)
@@ -68,8 +87,8 @@ func (c *check) compile(parameters map[string]string, warn func(token.Pos, strin
 	}()
 	defer c.removeKeys()
 	defer c.removeGuards()
-	if err := c.resolveImports(); err != nil {
-		return nil, err
+	if pos := directive(c.cell.Comments, "embed"); pos.IsValid() {
+		return nil, &syntax.Error{Pos: pos, Msg: "//go:embed works in packages and programs; in a cell, use os.ReadFile"}
 	}
 	c.replace()
 	c.orderVariables()
@@ -90,11 +109,13 @@ func (c *check) compile(parameters map[string]string, warn func(token.Pos, strin
 	if i := slices.IndexFunc(remainders, c.inParameter); i >= 0 { // nobody reads the warnings of a batch job
 		return nil, remainders[i]
 	}
-	entries, err := c.linker.Load(final, cellFunc)
+	entry, err := link(final)
 	if err != nil {
 		return nil, err
 	}
 	c.removeGuards()
+	c.noteLeftBehind()
+	c.noteAddresses(final)
 	c.noteLiterals(final)
 	c.commit(final)
 	if c.linker.Renewed() {
@@ -102,6 +123,7 @@ func (c *check) compile(parameters map[string]string, warn func(token.Pos, strin
 		for _, v := range c.variables {
 			storage = append(storage, v.storage.Elem())
 		}
+		storage = append(storage, c.linker.ImportedVariables()...)
 		if !rt.Renew(storage) {
 			warn(token.NoPos, "values that maps already hold in interfaces keep their earlier methods, since goroutines are running, as do those far down a very long list")
 		}
@@ -112,28 +134,7 @@ func (c *check) compile(parameters map[string]string, warn func(token.Pos, strin
 	for _, note := range slices.Concat(c.notes, remainders) {
 		warn(note.Pos, note.Msg)
 	}
-	return entries[0], nil
-}
-
-func (c *check) resolveImports() error {
-	for _, spec := range c.cell.Imports {
-		path, _ := strconv.Unquote(spec.Path.Value)
-		pkg, err := c.importer.Import(path)
-		if err != nil {
-			return &syntax.Error{Pos: spec.Path.Pos(), Msg: err.Error() + suggest(path, stdlib.Paths())}
-		}
-		name := pkg.Name()
-		if spec.Name != nil {
-			name = spec.Name.Name
-		}
-		if name == "." {
-			name += path
-		}
-		if name != "_" {
-			c.imports[name], c.gone[name] = path, true
-		}
-	}
-	return nil
+	return entry, nil
 }
 
 // draft runs the first pass until it has drawn in all that depends on the cell.
@@ -153,7 +154,7 @@ func (c *check) draft() (lower.Package, error) {
 			}
 			return d.node
 		})
-		faults := c.typeCheck(p, false)
+		faults := c.typeCheck(p, c.packages, false)
 		if last := c.lastExpression(); last != nil {
 			faults = slices.DeleteFunc(faults, func(e *syntax.Error) bool {
 				return (e.Pos == last.Pos() || e.Pos == ast.Unparen(last).Pos()) && strings.HasSuffix(e.Msg, " is not used")
@@ -180,7 +181,7 @@ func (c *check) final(draft lower.Package) (lower.Package, error) {
 			return d.node
 		})
 		maps.Copy(p.Storage, h.storage)
-		faults := c.typeCheck(p, false)
+		faults := c.typeCheck(p, c.packages, false)
 		if c.overloadMust(p) || c.addKeys(p, faults) {
 			continue
 		}
@@ -198,8 +199,8 @@ func (c *check) final(draft lower.Package) (lower.Package, error) {
 }
 
 // typeCheck returns the faults of p. Unless it is strict, unused names are none.
-func (s *Session) typeCheck(p lower.Package, strict bool) (faults []*syntax.Error) {
-	conf := &types.Config{Importer: s.importer, GoVersion: stdlib.GoVersion, DisableUnusedImportCheck: !strict, Error: func(err error) {
+func (s *Session) typeCheck(p lower.Package, packages sourcePackages, strict bool) (faults []*syntax.Error) {
+	conf := &types.Config{Importer: s.importerOf(packages), GoVersion: stdlib.GoVersion, DisableUnusedImportCheck: !strict, Error: func(err error) {
 		var e types.Error
 		if errors.As(err, &e) && !strings.HasPrefix(e.Msg, "\t") && (strict || !e.Soft || !strings.Contains(e.Msg, "declared and not used")) {
 			faults = append(faults, &syntax.Error{Pos: e.Pos, Msg: e.Msg})

@@ -50,8 +50,14 @@ func (c *check) commit(p lower.Package) {
 		}
 		if _, d.broken = c.faulty[d]; d.broken {
 			d.uses = identifiers(d.node, map[string]bool{})
+			for _, use := range packagesIn(d.uses, d.imports) {
+				d.uses[use] = true
+			}
 		} else {
 			d.uses = usesOf(d.node, p.Info)
+			for _, obj := range importedUses(d.node, p.Info) {
+				d.uses[packageUse(obj.Pkg().Path())] = true
+			}
 		}
 		for _, name := range d.names {
 			if obj := scope.Lookup(name); obj != nil && !strings.HasPrefix(name, hidden) {
@@ -63,7 +69,7 @@ func (c *check) commit(p lower.Package) {
 	c.decls = slices.DeleteFunc(slices.Concat(c.earlier, c.own), func(d *decl) bool {
 		return !slices.ContainsFunc(d.names, func(name string) bool { return name != "_" && !strings.HasPrefix(name, hidden) })
 	})
-	c.Session.imports = c.imports
+	c.Session.imports, c.Session.packages, c.Session.roots = c.imports, c.packages, c.roots
 }
 
 // forgetUnreached undoes the definitions that the cell did not get to, whose variables would otherwise read as zero.
@@ -78,7 +84,7 @@ func (c *check) forgetUnreached(warn func(token.Pos, string)) {
 		}
 	}
 	if len(undo.changed) > 0 {
-		if _, err := undo.compile(nil, func(token.Pos, string) {}); err != nil {
+		if _, err := undo.compile(nil, undo.load, func(token.Pos, string) {}); err != nil {
 			warn(token.NoPos, fmt.Sprintf("functions may still see the variables that this cell did not get to (%v); restart the kernel", err))
 		}
 	}

@@ -122,7 +122,8 @@ func (c *check) hoist(draft lower.Package) hoisted {
 		inCell := c.cell.Body.Pos() <= id.Pos() && id.Pos() < c.cell.Body.End()
 		_, imported := obj.(*types.PkgName)
 		if c.fresh[id.Name] && inCell && (imported || obj.Parent() == types.Universe || sessionName(obj) == id.Name) {
-			if id.Name = hidden + id.Name; !h.storage[id.Name].IsValid() {
+			id.Name = hidden + id.Name
+			if _, variable := h.storage[id.Name]; !variable {
 				h.shadowed[id.Name] = obj
 			}
 		}

@@ -47,6 +47,14 @@ func (c *check) noteLiterals(final lower.Package) {
 			outdate("."+d.function().Name.Name, change{d.names[0], d.function().Name.Pos()})
 		}
 	}
+	for obj, origins := range c.importedLiterals {
+		if c.isReloaded(obj) && c.detachesImported(obj) {
+			for _, origin := range origins {
+				c.outdates[origin] = append(c.outdates[origin], change{name: obj.Pkg().Name() + "." + obj.Name()})
+			}
+			delete(c.importedLiterals, obj)
+		}
+	}
 	add := func(name string, pos token.Pos) {
 		c.literals[name] = append(c.literals[name], lower.Origin{Package: final.Types, Pos: pos})
 	}
@@ -58,6 +66,9 @@ func (c *check) noteLiterals(final lower.Package) {
 				for name := range usesOf(literal, final.Info) {
 					add(name[max(strings.Index(name, "."), 0):], literal.Pos()) // a method goes by ".Name"
 				}
+				for _, obj := range importedUses(literal, final.Info) {
+					c.importedLiterals[obj] = append(c.importedLiterals[obj], lower.Origin{Package: final.Types, Pos: literal.Pos()})
+				}
 			}
 		}
 	}
@@ -65,7 +76,7 @@ func (c *check) noteLiterals(final lower.Package) {
 
 // warnOfLiterals names the variables that, after the cell has run, still hold a function that it has outdated.
 func (c *check) warnOfLiterals(warn func(token.Pos, string)) {
-	if len(c.outdates) == 0 {
+	if len(c.outdates)+len(c.reloaded) == 0 {
 		return
 	}
 	for _, holder := range slices.Sorted(maps.Keys(c.variables)) {
@@ -75,7 +86,7 @@ func (c *check) warnOfLiterals(warn func(token.Pos, string)) {
 			warn(token.NoPos, fmt.Sprintf("any function in %s may still use what this cell has changed; it could not be searched, as it is very large or goroutines are running", holder))
 		}
 		for _, origin := range origins {
-			for _, change := range c.outdates[origin.(lower.Origin)] {
+			for _, change := range c.changesOf(origin.(lower.Origin)) {
 				if !told[change.name] {
 					told[change.name] = true
 					warn(change.pos, fmt.Sprintf("the function in %s still uses the earlier %s; run the cell that sets %[1]s again", holder, change.name))
@@ -83,6 +94,14 @@ func (c *check) warnOfLiterals(warn func(token.Pos, string)) {
 			}
 		}
 	}
+}
+
+// changesOf returns what the cell has changed under a function. A package's own literals are all outdated with it.
+func (c *check) changesOf(origin lower.Origin) []change {
+	if pkg := origin.Package; fromSource(pkg) && c.reloaded[pkg.Path()] && pkg != c.packages[pkg.Path()].Types {
+		return []change{{name: "package " + pkg.Name()}}
+	}
+	return c.outdates[origin]
 }
 
 // detaches reports whether code that was loaded earlier will not see the new meaning of a name.

@@ -7,7 +7,6 @@ import (
 	"go/token"
 	"go/types"
 	"math"
-	"strings"
 
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/lower"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/syntax"
@@ -62,36 +61,6 @@ func (c *check) lostRemainders(p lower.Package) (notes []*syntax.Error) {
 		ast.Inspect(d.node, visit)
 	}
 	ast.Inspect(c.cell.Body, visit)
-	return notes
-}
-
-// mistakenNumbers finds what is valid Go, but seldom meant so: 10^6 for a power and, in a parameter, 010 for ten.
-func (c *check) mistakenNumbers(p lower.Package) (notes []*syntax.Error) {
-	nodes := []ast.Node{c.cell.Body}
-	for _, d := range c.own {
-		nodes = append(nodes, d.node)
-	}
-	for _, root := range nodes {
-		for n := range ast.Preorder(root) {
-			switch n := n.(type) {
-			case *ast.BinaryExpr:
-				base, ok := n.X.(*ast.BasicLit)
-				if value := p.Info.Types[n].Value; ok && n.Op == token.XOR && value != nil {
-					note := &syntax.Error{Pos: n.Pos(), Msg: fmt.Sprintf("%s is an exclusive or, and gives %v; for a power, write 1e6, 1<<10 or math.Pow(x, y)", types.ExprString(n), value)}
-					if c.inParameter(note) || (base.Value == "10" || base.Value == "2") && base.End() == n.OpPos {
-						notes = append(notes, note)
-					}
-				}
-			case *ast.BasicLit:
-				if digits := strings.TrimLeft(n.Value, "0"); n.Kind == token.INT && digits != n.Value && len(digits) > 1 && strings.Trim(digits, "01234567") == "" {
-					note := &syntax.Error{Pos: n.Pos(), Msg: fmt.Sprintf("%s is an octal number in Go; write %s, or 0o%[2]s if that is meant", n.Value, digits)}
-					if c.inParameter(note) {
-						notes = append(notes, note)
-					}
-				}
-			}
-		}
-	}
 	return notes
 }
 

@@ -164,7 +164,7 @@ func (c *check) orderVariables() {
 		}
 	}
 	p := c.assemble(decls, nil, func(d *decl) ast.Decl { return d.node })
-	c.typeCheck(p, false) // the passes that follow report the faults
+	c.typeCheck(p, c.packages, false) // the passes that follow report the faults
 	for _, init := range p.Info.InitOrder {
 		if spec := byValue[init.Rhs]; spec != nil {
 			sorted = append(sorted, declaration(spec))

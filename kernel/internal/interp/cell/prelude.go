@@ -79,7 +79,7 @@ func (s *Session) predeclared() *types.Scope {
 	}
 	p := lower.Package{Types: types.NewPackage("main", "main"), Files: []*ast.File{file}, Info: lower.NewInfo()}
 	p.Storage = map[string]reflect.Value{"ctx": reflect.ValueOf(s.ctx)}
-	if faults := s.typeCheck(p, false); len(faults) > 0 {
+	if faults := s.typeCheck(p, nil, false); len(faults) > 0 {
 		panic(faults[0])
 	}
 	if _, err := s.linker.Load(p); err != nil {

@@ -2,10 +2,16 @@ package cell
 
 import (
 	"context"
+	"fmt"
 	"go/ast"
+	"go/token"
 	"go/types"
+	"os"
+	"path/filepath"
+	"reflect"
 	"strings"
 
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/loader"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/lower"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rt"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rtype"
@@ -14,43 +20,102 @@ import (
 
 // RunProgram runs an ordinary package main program, which may start with a #!
 // line. It is held to the compiler's rules: it has no ctx, no must and no
-// automatic imports. Any error is an *Error.
+// automatic imports. name is its file, from whose [ModuleDir] it imports. Any error is an *Error.
 func RunProgram(ctx context.Context, name, source string) error {
-	s := NewSession()
-	entries, err := s.loadProgram(name, source)
-	if err != nil {
+	s := NewSessionIn(ModuleDir(name))
+	steps, err := s.loadProgram(ctx, name, source)
+	if err != nil && ctx.Err() != nil {
+		return s.failure(&rt.Failure{Cause: rt.Interrupted})
+	} else if err != nil {
 		return s.refusal(err)
 	}
-	if f := rt.Execute(ctx, rt.Options{Program: true}, entries...); f != nil {
-		return s.failure(f)
+	failure := rt.Guard(ctx, rt.Options{Program: true}, func() {
+		for _, step := range steps {
+			step()
+		}
+	})
+	if failure != nil {
+		return s.failure(failure)
 	}
 	return nil
 }
 
-func (s *Session) loadProgram(name, source string) ([]*rt.Func, error) {
+// loadProgram returns the functions that initialise the program's packages, and then its main.
+func (s *Session) loadProgram(ctx context.Context, name, source string) (steps []func(), _ error) {
 	if err := rtype.SelfTest(); err != nil {
 		return nil, err
 	}
-	file, err := s.files.ParseFile(name, source)
+	p, imported, err := s.checkProgram(ctx, name, source)
 	if err != nil {
 		return nil, err
 	}
-	p := lower.Package{Types: types.NewPackage("main", "main"), Files: []*ast.File{file}, Info: lower.NewInfo()}
-	if file.Name.Name != "main" {
-		return nil, &syntax.Error{Pos: file.Name.Pos(), Msg: "only package main can be run"}
+	embedded, fault := loader.Embedded(filepath.Dir(name), p)
+	if fault != nil {
+		return nil, &syntax.Error{Pos: fault.Pos, Msg: fault.Msg}
 	}
-	for _, group := range file.Comments {
-		for _, comment := range group.List {
-			if strings.HasPrefix(comment.Text, "//go:debug ") {
-				return nil, &syntax.Error{Pos: comment.Pos(), Msg: "//go:debug needs the linker; set GODEBUG in the environment"}
+	if steps, err = s.linkPackages(imported); err != nil {
+		return nil, err
+	}
+	if len(embedded) > 0 {
+		p.Storage = map[string]reflect.Value{}
+	}
+	entries, err := s.linker.Load(p, "init", "main")
+	if err != nil {
+		return nil, err
+	}
+	for obj, value := range embedded {
+		if storage, ok := p.Storage[obj.Name()]; ok {
+			storage.Elem().Set(reflect.ValueOf(value))
+		}
+	}
+	for _, dep := range imported {
+		for _, text := range dep.Warnings {
+			if note := (syntax.Error{Msg: text}); !s.warned[note] {
+				s.warned[note] = true
+				fmt.Fprintln(os.Stderr, "warning:", text)
 			}
 		}
 	}
-	if faults := s.typeCheck(p, true); len(faults) > 0 {
-		return nil, s.explain(p, faults)
+	return append(steps, func() { entries[0].Call(nil) }, func() { entries[1].Call(nil) }), nil
+}
+
+// checkProgram returns the program's package, and those from source that it needs, in their order.
+func (s *Session) checkProgram(ctx context.Context, name, source string) (p lower.Package, _ []*loader.Package, _ error) {
+	file, err := s.files.ParseFile(name, source)
+	if err != nil {
+		return p, nil, err
+	}
+	p = lower.Package{Types: types.NewPackage("main", "main"), Files: []*ast.File{file}, Info: lower.NewInfo()}
+	if file.Name.Name != "main" {
+		return p, nil, &syntax.Error{Pos: file.Name.Pos(), Msg: "only package main can be run"}
+	}
+	if pos := directive(file.Comments, "debug"); pos.IsValid() {
+		return p, nil, &syntax.Error{Pos: pos, Msg: "//go:debug needs the linker; set GODEBUG in the environment"}
+	}
+	roots, err := s.loadImports(ctx, file.Imports)
+	if err != nil {
+		return p, nil, err
+	}
+	for _, root := range roots {
+		s.packages[root.Path()] = root
+	}
+	if faults := s.typeCheck(p, s.packages, true); len(faults) > 0 {
+		return p, nil, s.explain(p, faults)
 	}
 	if _, ok := p.Types.Scope().Lookup("main").(*types.Func); !ok {
-		return nil, &syntax.Error{Pos: file.Name.Pos(), Msg: "function main is undeclared in the main package"}
+		return p, nil, &syntax.Error{Pos: file.Name.Pos(), Msg: "function main is undeclared in the main package"}
 	}
-	return s.linker.Load(p, "init", "main")
+	return p, loader.InitOrder(roots), nil
+}
+
+// directive returns the place of the first //go: directive of the given name, if there is one.
+func directive(comments []*ast.CommentGroup, name string) token.Pos {
+	for _, group := range comments {
+		for _, comment := range group.List {
+			if strings.HasPrefix(comment.Text, "//go:"+name+" ") {
+				return comment.Pos()
+			}
+		}
+	}
+	return token.NoPos
 }

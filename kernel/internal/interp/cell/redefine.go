@@ -127,9 +127,14 @@ func (c *check) declaresType(name string) bool {
 	return c.changed[name] && slices.ContainsFunc(c.active(), func(d *decl) bool { return d.isType() && d.names[0] == name })
 }
 
-// mentionsNew reports whether t is spelled with a type that the cell's package declares.
+// mentionsNew reports whether t is spelled with a type that the cell's package declares, or that is loaded again.
 func (c *check) mentionsNew(t types.Type) bool {
-	return mentions(t, func(obj *types.TypeName) bool { return c.declaresType(obj.Name()) })
+	return mentions(t, func(obj *types.TypeName) bool {
+		if fromSource(obj.Pkg()) {
+			return c.replacement(obj) != nil
+		}
+		return c.declaresType(obj.Name())
+	})
 }
 
 // retypes reports whether an earlier variable is to take the cell's types for their namesakes.
@@ -145,8 +150,12 @@ func (c *check) noteStale(draft lower.Package) (found bool) {
 			// Whoever declares a type again knows of it; a change by way of a constant is easily missed.
 			_, again := c.defines[name]
 			if !again && !slices.ContainsFunc(c.own, (*decl).isType) {
+				cause := "a constant"
+				if len(c.reloaded) > 0 {
+					cause = "a package"
+				}
 				c.notes = append(c.notes, &syntax.Error{Pos: v.pos, Msg: fmt.Sprintf(
-					"the type of %s has changed with a constant, but %[1]s keeps the earlier one, and its methods; run this cell again", name)})
+					"the type of %s has changed with %s, but %[1]s keeps the earlier one, and its methods; run this cell again", name, cause)})
 			}
 		}
 	}

@@ -41,6 +41,9 @@ func (s *Session) locate(pos token.Pos, text string) []string {
 
 // refusal reports why nothing ran.
 func (s *Session) refusal(err error) *Error {
+	if e, ok := errors.AsType[*Error](err); ok {
+		return e
+	}
 	var list faults
 	if !errors.As(err, &list) {
 		one := &syntax.Error{Msg: err.Error()}
@@ -96,6 +99,8 @@ func (s *Session) chain(trace []rt.Call) (lines []string) {
 	for _, call := range trace {
 		if n := len(steps); n > 0 && steps[n-1].Call == call {
 			steps[n-1].repeats++
+		} else if n > 0 && steps[n-1].Func == call.Func && strings.HasSuffix(call.Func, ".init") {
+			continue // the call of an init function is written nowhere
 		} else if call.Func != "" && s.files.Offset(call.Pos) >= 0 {
 			steps = append(steps, step{call, 0})
 		}

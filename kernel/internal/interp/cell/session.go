@@ -5,11 +5,13 @@ import (
 	"go/constant"
 	"go/token"
 	"go/types"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
 	"sync/atomic"
 
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/loader"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/lower"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rt"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rtype"
@@ -21,9 +23,10 @@ import (
 // the same time as each other. Cells use the process's own standard streams,
 // arguments and working directory.
 type Session struct {
-	files    *syntax.Files
-	importer types.Importer
-	linker   *lower.Linker
+	files   *syntax.Files
+	bundled types.Importer
+	loader  *loader.Loader
+	linker  *lower.Linker
 
 	prelude *types.Scope // loaded by the first cell
 	ctx     *context.Context
@@ -37,7 +40,13 @@ type Session struct {
 	imports   map[string]string         // paths by name; a dot import goes by "." and its path
 	truncated map[token.Pos]string      // see lostRemainders; by where the constant is declared
 	literals  map[string][]lower.Origin // see noteLiterals; by the name that they use
-	warned    map[syntax.Error]bool     // of a remainder
+	addressed map[string]bool           // see noteAddresses
+	warned    map[syntax.Error]bool     // warnings that are given only once
+
+	roots            map[string]bool // the paths of the packages from source that cells have imported
+	packages         sourcePackages  // those and all that they import, as declarations and variables know them
+	initialized      sourcePackages
+	importedLiterals map[types.Object][]lower.Origin // as literals, by what they use in those packages
 }
 
 // A variable lives outside the interpreter, so that all cells share it.
@@ -48,13 +57,33 @@ type variable struct {
 	pos     token.Pos
 }
 
-// NewSession returns an empty session.
-func NewSession() *Session {
-	s := &Session{files: syntax.NewFiles(), objects: map[string]types.Object{}, variables: map[string]*variable{}, imports: map[string]string{}}
-	s.truncated, s.literals, s.warned = map[token.Pos]string{}, map[string][]lower.Origin{}, map[syntax.Error]bool{}
-	s.importer = stdlib.NewImporter(s.files.FileSet)
-	s.linker = lower.NewLinker(s.files.FileSet, s.importer)
-	return s
+// NewSession returns an empty session that imports from the module around the working folder.
+func NewSession() *Session { return NewSessionIn(".") }
+
+// NewSessionIn returns an empty session that imports from the module around dir.
+func NewSessionIn(dir string) *Session {
+	files := syntax.NewFiles()
+	bundled := stdlib.NewImporter(files.FileSet)
+	return newSession(files, bundled, loader.New(dir, files, bundled))
+}
+
+func newSession(files *syntax.Files, bundled types.Importer, l *loader.Loader) *Session {
+	return &Session{
+		files: files, bundled: bundled, loader: l, linker: lower.NewLinker(files.FileSet, bundled),
+		objects: map[string]types.Object{}, variables: map[string]*variable{}, imports: map[string]string{},
+		truncated: map[token.Pos]string{}, literals: map[string][]lower.Origin{}, warned: map[syntax.Error]bool{},
+		roots: map[string]bool{}, packages: sourcePackages{}, initialized: sourcePackages{},
+		importedLiterals: map[types.Object][]lower.Origin{}, addressed: map[string]bool{},
+	}
+}
+
+// ModuleDir returns the folder from which a script or program imports: its own if
+// that is in a module, and else the working folder.
+func ModuleDir(file string) string {
+	if dir := filepath.Dir(file); loader.InModule(dir) {
+		return dir
+	}
+	return "."
 }
 
 // Run runs a cell, which sees ctx under that name, and returns the values of
@@ -75,19 +104,35 @@ func (s *Session) Run(ctx context.Context, cell Cell) ([]any, error) {
 	if err != nil {
 		return nil, s.refusal(err)
 	}
+	options := rt.Options{
+		Started: func(ctx context.Context) { *s.ctx = ctx },
+		Late:    func(f *rt.Failure) { cell.Warn(s.failure(f).Error()) },
+		Warn:    func(pos token.Pos, text string) { (*s.warn.Load())(pos, text) },
+	}
 	c := s.newCheck(parsed)
-	entry, err := c.compile(cell.Parameters, warn)
+	if err := c.resolveImports(ctx, warn); err != nil {
+		if ctx.Err() != nil {
+			return nil, s.failure(&rt.Failure{Cause: rt.Interrupted})
+		}
+		return nil, s.refusal(err)
+	}
+	entry, err := c.compile(cell.Parameters, func(final lower.Package) (*rt.Func, error) {
+		if err := c.initializePackages(ctx, options); err != nil {
+			return nil, err
+		}
+		return c.load(final)
+	}, warn)
 	if err != nil {
 		return nil, s.refusal(err)
 	}
 
 	s.shown.Store(nil)
-	failure := rt.Execute(ctx, rt.Options{
-		Started: func(ctx context.Context) { *s.ctx = ctx },
-		Late:    func(f *rt.Failure) { cell.Warn(s.failure(f).Error()) },
-		Warn:    func(pos token.Pos, text string) { (*s.warn.Load())(pos, text) },
-	}, entry)
+	holders := c.holders()
+	failure := rt.Execute(ctx, options, entry)
 	c.warnOfLiterals(warn)
+	if failure == nil {
+		c.warnOfHolders(holders, warn)
+	}
 	c.forgetUnreached(warn)
 	if failure != nil {
 		return nil, s.failure(failure)
@@ -121,7 +166,10 @@ func StopGoroutines() { rt.StopAll() }
 func (s *Session) Bindings() []Binding {
 	var list []Binding
 	for name, v := range s.variables {
-		value, _ := s.linker.Value(v.typ, v.storage) // a value that cannot be shown is left out
+		var value any
+		if v.storage.IsValid() { // a Lookahead's have none
+			value, _ = s.linker.Value(v.typ, v.storage) // a value that cannot be shown is left out
+		}
 		list = append(list, Binding{name, "var", typeString(v.typ), value})
 	}
 	for _, obj := range s.objects {

@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/tools/go/types/typeutil"
 
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/loader"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/lower"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/syntax"
 	"github.com/tracerlab/tracerlab/stdlib"
@@ -24,9 +25,11 @@ func (s *Session) explain(p lower.Package, list faults) faults {
 		for _, file := range p.Files {
 			ast.PreorderStack(file, nil, func(n ast.Node, stack []ast.Node) bool {
 				id, ok := n.(*ast.Ident)
-				if ok && id.Pos() == e.Pos && p.Info.ObjectOf(id) == nil && !strings.Contains(e.Msg, "but does have") && !strings.Contains(e.Msg, "?") {
-					e.Msg += cmp.Or(s.packageHint(p, id, stack[len(stack)-1]), suggest(id.Name, s.candidates(p, id, stack)))
+				if ok && id.Pos() == e.Pos && p.Info.ObjectOf(id) == nil && !strings.Contains(e.Msg, "but does have") && !strings.Contains(e.Msg, "(but have") && !strings.Contains(e.Msg, "?") {
+					parent := stack[len(stack)-1]
+					e.Msg += cmp.Or(s.packageHint(p, id, parent), s.undefinedHint(id, parent, suggest(id.Name, s.candidates(p, id, stack))))
 				}
+				e.Msg += s.firstMistake(p, e, n, stack)
 				if sel, ok := n.(*ast.SelectorExpr); ok && sel.Pos() == e.Pos && strings.HasSuffix(e.Msg, "is not a type") {
 					if x, ok := sel.X.(*ast.Ident); ok {
 						e.Msg += s.hiddenPackage(p, x, sel.Sel)
@@ -42,11 +45,14 @@ func (s *Session) explain(p lower.Package, list faults) faults {
 	return list
 }
 
-// packageHint says what an unknown name has to do with a bundled package, if anything.
+// packageHint says what an unknown name has to do with a package, if anything.
 func (s *Session) packageHint(p lower.Package, id *ast.Ident, parent ast.Node) string {
 	sel, qualified := parent.(*ast.SelectorExpr)
 	if qualified && sel.Sel == id {
 		if x, ok := sel.X.(*ast.Ident); ok {
+			if name, ok := p.Info.Uses[x].(*types.PkgName); ok && fromSource(name.Imported()) && s.loader.Loaded(name.Imported().Path()).LacksCgo {
+				return "; a part of the package needs cgo, which cells cannot run; " + loader.WayRound
+			}
 			return s.hiddenPackage(p, x, id)
 		}
 	} else if path, ok := stdlib.PathOf(id.Name); ok && qualified { // a cell would have imported it
@@ -61,7 +67,7 @@ func (s *Session) packageHint(p lower.Package, id *ast.Ident, parent ast.Node) s
 func (s *Session) hiddenPackage(p lower.Package, x, name *ast.Ident) string {
 	_, variable := p.Info.Uses[x].(*types.Var)
 	if path, ok := stdlib.PathOf(x.Name); ok && variable {
-		if pkg, err := s.importer.Import(path); err == nil && pkg.Scope().Lookup(name.Name) != nil {
+		if pkg, err := s.bundled.Import(path); err == nil && pkg.Scope().Lookup(name.Name) != nil {
 			return fmt.Sprintf("; your variable %s hides the package %q", x.Name, path)
 		}
 	}
@@ -76,7 +82,12 @@ func (s *Session) onOneLine(id *ast.Ident, e *syntax.Error) bool {
 // outdated reports whether a variable has a type that its name no longer stands for.
 func (s *Session) outdated(name string) bool {
 	v := s.variables[name]
-	return v != nil && mentions(v.typ, func(obj *types.TypeName) bool { return s.objects[obj.Name()] != obj })
+	return v != nil && mentions(v.typ, func(obj *types.TypeName) bool {
+		if fromSource(obj.Pkg()) {
+			return s.loader.Loaded(obj.Pkg().Path()).Types.Scope().Lookup(obj.Name()) != obj
+		}
+		return s.objects[obj.Name()] != obj
+	})
 }
 
 // candidates returns the names that could stand where the unknown id does.

@@ -2,6 +2,7 @@ package cell
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -10,12 +11,16 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"golang.org/x/tools/txtar"
+
+	"github.com/tracerlab/tracerlab/internal/testkit/testenv"
 )
 
 var update = flag.Bool("update", false, "rewrite the transcripts in testdata")
 
 // TestTranscripts replays testdata/*.txt. There "### " starts a session, "---"
 // a further cell, "-p " sets a parameter, and "|" marks all that the user sees.
+// In place of a cell there may be files for the session's folder, in txtar form.
 func TestTranscripts(t *testing.T) {
 	paths, _ := filepath.Glob("testdata/*.txt")
 	if len(paths) == 0 {
@@ -45,11 +50,27 @@ func TestTranscripts(t *testing.T) {
 	}
 }
 
+// writeFiles unpacks a txtar archive for the go command to read.
+func writeFiles(t *testing.T, dir, archive string) {
+	testenv.Program(t, "go")
+	for _, f := range txtar.Parse([]byte(archive)).Files {
+		name := filepath.Join(dir, f.Name)
+		if err := errors.Join(os.MkdirAll(filepath.Dir(name), 0o777), os.WriteFile(name, f.Data, 0o666)); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
 func replay(t *testing.T, transcript string) string {
 	StopGoroutines() // of earlier tests
-	s := NewSession()
+	dir := t.TempDir()
+	s := NewSessionIn(dir)
 	cells := strings.Split(transcript, "\n---\n")
 	for i, text := range cells {
+		if strings.HasPrefix(text, "-- ") {
+			writeFiles(t, dir, text)
+			continue
+		}
 		cell := Cell{Name: fmt.Sprintf("In[%d]", i+1), Parameters: map[string]string{}, Warn: func(text string) { fmt.Println(text) }}
 		var kept, source []string
 		for line := range strings.SplitSeq(text, "\n") {
@@ -74,7 +95,7 @@ func replay(t *testing.T, transcript string) string {
 				fmt.Printf("=> %T %[1]v\n", v)
 			}
 		})
-		for line := range strings.Lines(seen) {
+		for line := range strings.Lines(strings.ReplaceAll(seen, dir, "DIR")) {
 			kept = append(kept, strings.TrimRight("| "+line, " \n"))
 		}
 		cells[i] = strings.Join(kept, "\n")

@@ -9,12 +9,13 @@ import (
 	"strconv"
 )
 
-// mentions reports whether t is spelled with a package-level type of the cells for which match is true.
+// mentions reports whether t is spelled with a package-level type of the cells, or a type of a package
+// from source, for which match is true.
 func mentions(t types.Type, match func(*types.TypeName) bool) bool {
 	var parts []types.Type
 	switch t := types.Unalias(t).(type) {
 	case *types.Named:
-		if sessionName(t.Obj()) != "" && match(t.Obj()) {
+		if (sessionName(t.Obj()) != "" || fromSource(t.Obj().Pkg())) && match(t.Obj()) {
 			return true
 		}
 		parts = slices.Collect(t.TypeArgs().Types())
@@ -68,7 +69,9 @@ func (c *check) typeExpr(t types.Type) ast.Expr {
 	switch t := types.Unalias(t).(type) {
 	case *types.Named:
 		var x ast.Expr = ast.NewIdent(t.Obj().Name())
-		if sessionName(t.Obj()) == "" || !c.declaresType(t.Obj().Name()) {
+		if now := c.replacement(t.Obj()); now != nil {
+			x = c.alias(now.Type())
+		} else if sessionName(t.Obj()) == "" || !c.declaresType(t.Obj().Name()) {
 			x = c.alias(t.Origin())
 		}
 		if t.TypeArgs().Len() == 0 {

@@ -3,6 +3,7 @@ package lower
 import (
 	"go/ast"
 	"go/types"
+	"maps"
 	"reflect"
 	"slices"
 
@@ -61,6 +62,11 @@ func (l *Linker) importOne(p Package) (initialize func()) {
 		}
 		init.Call(nil)
 	}
+}
+
+// ImportedVariables returns the variables of the packages that Import has loaded.
+func (l *Linker) ImportedVariables() []reflect.Value {
+	return each(slices.Collect(maps.Values(l.storage)), reflect.Value.Elem)
 }
 
 // replaceCode translates the functions and methods of a package that are in use from its earlier form.

@@ -9,6 +9,7 @@ import (
 	"go/parser"
 	"go/scanner"
 	"go/token"
+	"strconv"
 	"strings"
 )
 
@@ -23,11 +24,12 @@ const (
 
 // A Cell is the parts of a cell, each kind in source order.
 type Cell struct {
-	Imports []*ast.ImportSpec
-	Decls   []ast.Decl     // constants, types, functions and methods
-	Body    *ast.BlockStmt // statements, and declarations of variables
-	Package bool           // the cell starts with a package clause
-	Quiet   bool           // the cell ends in a semicolon
+	Imports  []*ast.ImportSpec
+	Decls    []ast.Decl     // constants, types, functions and methods
+	Body     *ast.BlockStmt // statements, and declarations of variables
+	Comments []*ast.CommentGroup
+	Package  bool // the cell starts with a package clause
+	Quiet    bool // the cell ends in a semicolon
 }
 
 // An Error is a fault at a place in the user's text.
@@ -60,7 +62,7 @@ func (f *Files) ParseCell(name string, line int, source string) (*Cell, error) {
 	cell := &Cell{Package: parts.clause, Quiet: parts.quiet, Body: &ast.BlockStmt{}}
 
 	file, declErr := f.parse(t, declPrefix+parts.decls)
-	cell.Imports = file.Imports
+	cell.Imports, cell.Comments = file.Imports, file.Comments
 	for _, d := range file.Decls {
 		if g, ok := d.(*ast.GenDecl); !ok || g.Tok != token.IMPORT {
 			cell.Decls = append(cell.Decls, d)
@@ -80,15 +82,25 @@ func (f *Files) ParseCell(name string, line int, source string) (*Cell, error) {
 		stmtErr = f.earlier(&Error{file.FileStart + token.Pos(t.prefix+parts.stray), "unmatched " + source[parts.stray:parts.stray+1]}, stmtErr)
 	}
 	if err := f.earlier(declErr, stmtErr); err != nil {
+		place, _ := f.Place(err.Pos)
+		err.Msg += hintFor(place.Text)
 		return cell, err
 	}
 	return cell, nil
+}
+
+// ImportPath returns the path that spec imports, or nothing if that is unfinished.
+func ImportPath(spec *ast.ImportSpec) string {
+	path, _ := strconv.Unquote(spec.Path.Value)
+	return path
 }
 
 // ParseFile parses an ordinary Go file. Any error is an *Error.
 func (f *Files) ParseFile(name, source string) (*ast.File, error) {
 	file, err := f.parse(&text{name, source, 1, 0}, withoutShebang(source))
 	if err != nil {
+		place, _ := f.Place(err.Pos)
+		err.Msg += hintFor(place.Text)
 		return file, err
 	}
 	return file, nil
