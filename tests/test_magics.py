@@ -9,7 +9,7 @@ from support import new_notebook
 
 def test_help_names_every_magic(kernel):
     (shown,) = kernel.run("%help").of("display_data")
-    for form in ("%who", "%time", "%reset", "%run FILE", "!command", "?name"):
+    for form in ("%who", "%time", "%reset", "%run FILE", "%get PACKAGE", "!command", "?name"):
         assert form in shown["data"]["text/plain"] and form in shown["data"]["text/markdown"]
 
 
@@ -24,6 +24,12 @@ def test_who_and_reset(kernel):
     assert re.search(r"var +rate +float64 +0.05 *\nfunc +twice", kernel.run("%who").stdout)
     assert kernel.run("%reset\n%who").stdout == "Nothing is declared.\n"
     assert "rate" in kernel.run("rate").error
+
+
+@pytest.mark.parametrize("code", ["exit", "quit()"])
+def test_exit_asks_the_console_to_end(kernel, code):
+    reply = kernel.run(code).reply
+    assert reply["status"] == "ok" and reply["payload"] == [{"source": "ask_exit", "keepkernel": False}]
 
 
 def test_reset_stops_goroutines(kernel):

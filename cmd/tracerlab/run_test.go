@@ -29,12 +29,13 @@ func TestMain(m *testing.M) {
 type folder struct {
 	t   *testing.T
 	dir string
+	env []string // on top of that
 }
 
 // newFolder takes pairs of a file's name and its text.
 func newFolder(t *testing.T, files ...string) folder {
 	t.Parallel()
-	f := folder{t, t.TempDir()}
+	f := folder{t: t, dir: t.TempDir()}
 	for ; len(files) > 0; files = files[2:] {
 		path := filepath.Join(f.dir, files[0])
 		if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o777), os.WriteFile(path, []byte(files[1]), 0o777)); err != nil {
@@ -51,6 +52,7 @@ func (f folder) command(line string) *exec.Cmd {
 	}
 	cmd := exec.Command(exe, strings.Fields(line)...)
 	cmd.Dir, cmd.Env = f.dir, append(os.Environ(), asCommand+"=1", "PATH=")
+	cmd.Env = append(cmd.Env, f.env...)
 	cmd.Stdin = strings.NewReader("from stdin")
 	return cmd
 }

@@ -16,6 +16,10 @@ var layers = [][]string{
 	{"cmd"},
 	{"notebooks", "internal/testkit"},
 	{"kernel"},
+	{"kernel/internal/batch"},
+	{"kernel/internal/jupyter"},
+	{"kernel/internal/process"},
+	{"kernel/internal/interp", "kernel/internal/document"},
 	{"stdlib"},
 	{"engine/material"},
 	{"engine", "theory"},
@@ -86,6 +90,7 @@ func TestWrongImportsAreSeen(t *testing.T) {
 		{"engine/internal/model", "engine/internal/method/stirring"},
 		{"internal/table", "engine/lattice"},
 		{"kernel", "internal/testkit/testenv"},
+		{"kernel/internal/interp/cell", "kernel/internal/process/magic"},
 		{"engine/internal/unlisted", "internal/table"},
 	} {
 		if allowed(pair[0], pair[1]) {

@@ -59,6 +59,8 @@ func Run(o Options) (status int, err error) {
 	options := supervisor.Options{Args: r.commandLine(), Static: o.Static, Stdin: os.Stdin, Output: r.output}
 	if kind == notebook.Jupyter {
 		options.Dir = filepath.Dir(o.File) // as in Jupyter
+	} else {
+		options.ModuleDir = cell.ModuleDir(o.File)
 	}
 	s, err := supervisor.Start(options)
 	if err != nil {
@@ -80,7 +82,7 @@ type run struct {
 	nb             *notebook.Notebook
 	kind           notebook.Kind
 	parameters     *notebook.Cell // the cell that takes Parameters, if there are any
-	refused        bool           // that cell did not pass the check
+	refused        bool           // that cell did not pass the check, or another that was checked ahead
 	record         *record        // nil if there is no Output
 	bar            *progressbar.Terminal
 	stdout, stderr io.Writer
@@ -135,13 +137,15 @@ func (r *run) program() int {
 
 // cells runs the cells in order, and returns the status of the first to fail.
 func (r *run) cells(ctx context.Context, s *supervisor.Supervisor) (status int) {
-	count := 0
-	for _, c := range r.nb.Cells {
-		if !runs(c) || strings.TrimSpace(c.Source) == "" && c != r.parameters {
-			continue
-		}
-		count++
-		failure := r.cell(ctx, s, c, count)
+	cells := slices.DeleteFunc(slices.Clone(r.nb.Cells), func(c *notebook.Cell) bool {
+		return !runs(c) || strings.TrimSpace(c.Source) == "" && c != r.parameters
+	})
+	if status = r.checkAhead(ctx, s, cells); status != 0 {
+		return status
+	}
+	for i, c := range cells {
+		r.begin(c, i+1)
+		failure, _ := errors.AsType[*cell.Error](s.Execute(ctx, r.job(c, i+1)))
 		if stopped, ok := errors.AsType[signalError](context.Cause(ctx)); ok {
 			// A cell may answer an interrupt by returning early, with no error.
 			if failure == nil {
@@ -152,6 +156,9 @@ func (r *run) cells(ctx context.Context, s *supervisor.Supervisor) (status int) 
 		}
 		if failure == nil {
 			continue
+		}
+		if failure.Kind == supervisor.KindQuit {
+			break
 		}
 		expected := c.HasTag(tagMayFail)
 		if failure.Kind == cell.KindExit && !r.KeepGoing && !expected {
@@ -173,7 +180,8 @@ func (r *run) cells(ctx context.Context, s *supervisor.Supervisor) (status int) 
 	return status
 }
 
-func (r *run) cell(ctx context.Context, s *supervisor.Supervisor, c *notebook.Cell, count int) *cell.Error {
+// job returns what the supervisor needs of c, which is the count-th cell to run.
+func (r *run) job(c *notebook.Cell, count int) supervisor.Cell {
 	job := supervisor.Cell{
 		Name:    r.File,
 		Line:    c.Line,
@@ -183,13 +191,18 @@ func (r *run) cell(ctx context.Context, s *supervisor.Supervisor, c *notebook.Ce
 	if r.kind == notebook.Jupyter {
 		job.Name = fmt.Sprintf("In[%d]", count)
 	}
-	r.record.begin(c, count)
 	if c == r.parameters {
 		job.Parameters = r.Parameters
+	}
+	return job
+}
+
+// begin directs the output that follows to c.
+func (r *run) begin(c *notebook.Cell, count int) {
+	r.record.begin(c, count)
+	if c == r.parameters {
 		r.record.add(supervisor.Output{Kind: supervisor.Display, Bundle: parametersNote(r.Parameters)})
 	}
-	failure, _ := errors.AsType[*cell.Error](s.Execute(ctx, job))
-	return failure
 }
 
 func (r *run) report(failure *cell.Error) {

@@ -57,7 +57,15 @@ func (k *Kernel) execute(r *request) (reply object) {
 	}
 	k.out.begin(audience{parent: r.Header, count: k.count, silent: req.Silent, watched: req.AllowStdin, notebook: fromNotebook(r.Message)})
 	err := k.sup.Execute(e.ctx, supervisor.Cell{Name: name, Source: req.Code})
+	failure, _ := errors.AsType[*cell.Error](err)
+	quit := failure != nil && failure.Kind == supervisor.KindQuit
+	if quit && fromNotebook(r.Message) {
+		k.out.output(supervisor.Output{Kind: supervisor.Stderr, Text: "exit ends a console. To end a notebook's kernel, use the Kernel menu.\n"})
+	}
 	result := k.out.end()
+	if quit { // the client then asks for the shutdown, as it does with IPython
+		err, result.payload = nil, append(result.payload, object{"source": "ask_exit", "keepkernel": false})
+	}
 	if stored {
 		k.history.add(k.count, req.Code, result.text)
 	}

@@ -19,6 +19,9 @@ const (
 	Variable = "TRACERLAB_WORKER"
 )
 
+// KindQuit is the kind of cell.Error with which a cell that says only "exit" asks to end the session.
+const KindQuit = "Quit"
+
 // Setup is what a worker needs to reach its supervisor.
 type Setup struct {
 	Requests, Events uintptr // descriptors, or handles on Windows
@@ -28,11 +31,12 @@ type Setup struct {
 // An Op is the kind of a Request.
 type Op int
 
-// The worker answers Execute, Evaluate, Complete, Inspect and IsComplete with
-// one Reply each, and takes one of them at a time.
+// The worker answers Execute, Check, Evaluate, Complete, Inspect and IsComplete
+// with one Reply each, and takes one of them at a time.
 const (
 	Configure Op = iota // the first request
 	Execute
+	Check    // the next cell of a run that has yet to start
 	Evaluate // an expression, whose value goes into the Reply
 	Complete
 	Inspect
@@ -50,6 +54,7 @@ type Request struct {
 	Source     string            `json:",omitempty"` // or the text of an Answer
 	Parameters map[string]string `json:",omitempty"`
 	Program    bool              `json:",omitempty"`
+	MayFail    bool              `json:",omitempty"` // Check: the run goes on if the cell fails
 	Cursor     int               `json:",omitempty"` // in bytes
 	Question   int               `json:",omitempty"` // the ID that is answered
 	Refusal    string            `json:",omitempty"` // why there is no answer
@@ -57,9 +62,10 @@ type Request struct {
 
 // Config holds what lasts for a worker's life.
 type Config struct {
-	Args     []string
-	Static   bool
-	HasStdin bool // descriptor 0 is the user's; otherwise input is asked for
+	Args      []string
+	ModuleDir string // cells import from the module around it; "" means the working folder
+	Static    bool
+	HasStdin  bool // descriptor 0 is the user's; otherwise input is asked for
 }
 
 // An Event goes from the worker to the supervisor. One field is set.

@@ -36,6 +36,7 @@ const (
 // Kinds of cell.Error beside the interpreter's own.
 const (
 	KindFatal = "Fatal" // the worker is dead, and all that cells declared is gone
+	KindQuit  = protocol.KindQuit
 )
 
 // Options say how cells run.
@@ -44,6 +45,8 @@ type Options struct {
 	Dir    string   // the working folder; "" means this process's
 	Env    []string // NAME=value, on top of this process's environment
 	Static bool     // figures are stills
+
+	ModuleDir string // cells import from the module around it; "" means Dir
 
 	// Stdin is the standard input of cells, which display.Input reads too.
 	// If it is nil, both ask Input, and if that is nil or fails, find no input.
@@ -116,6 +119,17 @@ func Start(opts Options) (*Supervisor, error) {
 // whose Code is the exit status that the cell calls for.
 func (s *Supervisor) Execute(ctx context.Context, c Cell) error {
 	r := s.call(ctx, protocol.Request{Op: protocol.Execute, Name: c.Name, Line: c.Line, Source: c.Source, Parameters: c.Parameters, Program: c.Program})
+	if r.Error != nil {
+		return r.Error
+	}
+	return nil
+}
+
+// Check takes the next cell of a run before any of it is executed, and returns the error
+// that the cell is bound to get, if that can be told. mayFail says that the run goes
+// on if the cell fails. Any error is a *cell.Error.
+func (s *Supervisor) Check(ctx context.Context, c Cell, mayFail bool) error {
+	r := s.call(ctx, protocol.Request{Op: protocol.Check, Name: c.Name, Line: c.Line, Source: c.Source, Parameters: c.Parameters, MayFail: mayFail})
 	if r.Error != nil {
 		return r.Error
 	}

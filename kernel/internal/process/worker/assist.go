@@ -18,7 +18,7 @@ func (w *worker) assist(r protocol.Request) (reply *protocol.Reply) {
 			reply = &protocol.Reply{Error: failure(cell.KindPanic, "%v", fault)}
 		}
 	}()
-	parts := magic.Split(r.Source, w.scope())
+	parts := magic.Split(r.Source, scopeOf(w.session.Bindings))
 	src := onlyGo(r.Source, parts)
 	if r.Op == protocol.IsComplete {
 		if last := parts[len(parts)-1]; isTimer(last) || last.Kind == magic.Shell && strings.HasSuffix(last.Text, `\`) {

@@ -64,18 +64,20 @@ func (w *worker) execute(ctx context.Context, r protocol.Request) *protocol.Repl
 // runCell runs the Go and the magics of a cell in order, and returns the values
 // of the last part.
 func (w *worker) runCell(ctx context.Context, c cell.Cell) (values []any, err error) {
-	parts := magic.Split(c.Source, w.scope())
+	scope := scopeOf(w.session.Bindings)
+	if isExit(c.Source, scope) {
+		return nil, &cell.Error{Kind: protocol.KindQuit, Message: "exit", Detail: []string{"exit"}}
+	}
+	parts := magic.Split(c.Source, scope)
 	if err := checkParts(c, parts); err != nil {
 		return nil, err
 	}
 	for _, part := range parts {
-		piece := c
-		piece.Line, piece.Source = max(c.Line, 1)+part.Line, part.Text
 		if isTimer(part) {
 			defer w.startTimer()()
 			continue
 		}
-		values, err = w.runPart(ctx, part, piece)
+		values, err = w.runPart(ctx, part, piece(c, part))
 		// A cell that an interrupt has woken from waiting for input may end, well
 		// or with the input's error, just before the interpreter stops it.
 		if ctx.Err() != nil && (err == nil || cellError(err).Kind == cell.KindError) {
@@ -88,9 +90,21 @@ func (w *worker) runCell(ctx context.Context, c cell.Cell) (values []any, err er
 	return values, nil
 }
 
-// scope tells package magic what cells have declared.
-func (w *worker) scope() magic.Scope {
-	bindings := sync.OnceValue(w.session.Bindings)
+// piece returns a part of c as a cell of its own.
+func piece(c cell.Cell, part magic.Part) cell.Cell {
+	c.Line, c.Source = max(c.Line, 1)+part.Line, part.Text
+	return c
+}
+
+// isExit reports whether a cell only asks, as in Python, to end the session. A name of the user's wins.
+func isExit(source string, scope magic.Scope) bool {
+	name := strings.TrimSuffix(strings.TrimSpace(source), "()")
+	return (name == "exit" || name == "quit") && scope(name) == ""
+}
+
+// scopeOf tells package magic what cells have declared.
+func scopeOf(declared func() []cell.Binding) magic.Scope {
+	bindings := sync.OnceValue(declared)
 	return func(name string) string {
 		for _, b := range bindings() {
 			if b.Name == name {

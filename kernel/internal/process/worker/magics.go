@@ -30,8 +30,10 @@ var usages = []usage{
 	{"who", "%who", "List what cells have declared."},
 	{"time", "%time STATEMENT", "Time one statement or, with none, the rest of the cell."},
 	{"run", "%run FILE", "Run a script of cells or a notebook here, keeping what it declares, or run a Go program."},
+	{"get", "%get PACKAGE", "Download a Go package for import, and add its module to go.mod. Alone, download what go.mod requires."},
 	{"reset", "%reset", "Forget what cells have declared, and stop their goroutines."},
 	{"", "!command", "Run a shell command. The cell fails if the command does."},
+	{"", "exit", "End a console or a script."},
 }
 
 const introduction = "Cells hold Go statements and declarations, and show their last expression. " +
@@ -130,7 +132,9 @@ func (w *worker) command(ctx context.Context, name string, c cell.Cell) ([]any, 
 		return nil, w.session.Guard(ctx, func() { w.who(bindings) })
 	case "reset":
 		cell.StopGoroutines()
-		w.session = cell.NewSession()
+		w.session = cell.NewSessionIn(w.moduleDir)
+	case "get":
+		return nil, w.get(ctx, c)
 	case "run":
 		return w.runFile(ctx, c)
 	}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"sync"
 	"syscall"
 	"time"
@@ -43,8 +44,10 @@ type worker struct {
 	cancel context.CancelFunc // of the latest request
 
 	// Only the goroutine that serves tasks uses these.
-	session *cell.Session
-	files   []string // that %run is in
+	session   *cell.Session
+	ahead     *cell.Lookahead
+	moduleDir string   // absolute, since a cell may change the working folder
+	files     []string // that %run is in
 }
 
 // A task is a request with the context that an interrupt cancels.
@@ -77,12 +80,13 @@ func run(encoded string) error {
 	if w.input, err = newInput(out, w.config.HasStdin); err != nil {
 		return err
 	}
+	w.moduleDir, _ = filepath.Abs(w.config.ModuleDir) // if the folder is gone, bundled packages still work
 	os.Args = w.config.Args
 	frontend.Set(end{w})
 
 	tasks := make(chan task, 1)
 	go func() {
-		w.session = cell.NewSession()
+		w.session = cell.NewSessionIn(w.moduleDir)
 		for t := range tasks {
 			w.out.reply(w.serve(t))
 			w.busy.Done()
@@ -127,6 +131,8 @@ func (w *worker) serve(t task) *protocol.Reply {
 	switch t.Op {
 	case protocol.Execute:
 		return w.execute(t.ctx, t.Request)
+	case protocol.Check:
+		return &protocol.Reply{Error: cellError(w.checkAhead(t.ctx, t.Request))}
 	case protocol.Evaluate:
 		return w.evaluate(t.ctx, t.Request)
 	}
