@@ -10,12 +10,14 @@
 //
 //	MeanField ≥ FirstOrder ≥ SecondOrder ≥ f.
 //
-// [FirstOrderAt] gives the first order at any time, [SingleFile] the law of the
-// chain, and [Exact] solves a small periodic box with no approximation.
+// [Bounds] encloses f from both sides, to any order. [FirstOrderAt] gives the
+// first order at any time, [SingleFile] the law of the chain, and [Exact] solves
+// a small periodic box with no approximation.
 //
 // The theory covers the model of Pigeon, Fogelmark, Söderberg, Mukhopadhyay and
 // Ambjörnsson, "Tracer particle diffusion in a system with hardcore interacting
-// particles", on any connected lattice. Every function refuses a gas with a
-// what-if field, such as Force, and gives an error in place of a number that has
-// not converged. All are safe for concurrent use.
+// particles", on any lattice. [MeanField] and [FirstOrder] also take periodic site
+// energies and blocked sites. Every function refuses the other what-ifs, such as
+// Force, and gives an error for a number that has not converged. All are safe for
+// concurrent use.
 package theory

@@ -60,3 +60,18 @@ func ExampleMeanFieldDensity() {
 	fmt.Printf("%.4f %.4f\n", density.At(0), density.At(1))
 	// Output: 0.4658 0.2079
 }
+
+func ExampleBounds() {
+	gas := lattice.Gas{Lattice: lattice.Cubic(), Concentration: 0.5, TracerRate: 1, CrowderRate: 1}
+	b := must(theory.Bounds(context.Background(), gas, 0.0005))
+	fmt.Printf("%.3f ≤ f ≤ %.3f\n", b.Lower, b.Upper)
+	// Output: 0.845 ≤ f ≤ 0.845
+}
+
+// On the honeycomb, one of the two sites of each cell lies 1 kT higher.
+func ExampleFirstOrder_siteEnergies() {
+	gas := lattice.Gas{Lattice: lattice.Honeycomb(), Concentration: 0.5, TracerRate: 1, CrowderRate: 1}
+	gas.SiteEnergies = []float64{0, 1}
+	fmt.Printf("%.4f ≥ %.4f ≥ f\n", must(theory.MeanField(gas)), must(theory.FirstOrder(gas)))
+	// Output: 0.5701 ≥ 0.3388 ≥ f
+}

@@ -17,13 +17,15 @@ import (
 // MeanField returns the long-time f of a tracer that sees only the mean
 // concentration. It is 1 if the jumps from each site sum to zero, as on all
 // built-in lattices, and less otherwise. At c = 0 it is exact.
+//
+// It takes the same site energies, blocked sites and lattices as [FirstOrder].
 func MeanField(gas lattice.Gas) (f float64, err error) {
 	defer blame("MeanField", &err)
-	m, err := prepare(gas, sameNetwork)
+	x, err := dissect(gas, periodic...)
 	if err != nil {
 		return 0, err
 	}
-	return m.meanField(), nil
+	return x.meanField(), nil
 }
 
 func (m *model) meanField() float64 {
@@ -43,6 +45,10 @@ func (m *model) meanField() float64 {
 // crowders. Elsewhere the bound is far too high for slow crowders: it knows
 // nothing of percolation.
 //
+// The gas may have SiteEnergies, and an Energy and Blocked sites that repeat from
+// cell to cell, or after a few cells. The lattice may fall into layers, channels
+// and pockets. As in a simulation, f then includes all that slows the tracer.
+//
 // The relative error is below 1e-6 for a few sites per cell, and below 1e-5 for
 // more. Supercells are reduced first; the smallest cell may have 800 sites.
 // Hundreds take a minute: [FirstOrderTensor] can be cancelled.
@@ -56,7 +62,7 @@ func FirstOrder(gas lattice.Gas) (f float64, err error) {
 type Diffusion struct {
 	F    float64     // the correlation factor
 	Err  float64     // an estimate of the numerical error of F
-	Axes []float64   // the correlation factor along each Cartesian axis
+	Axes []float64   // the correlation factor along each Cartesian axis; 0 if no jump has a part along it
 	D    [][]float64 // the Cartesian diffusion tensor
 }
 
@@ -76,45 +82,54 @@ func FirstOrderTensor(ctx context.Context, gas lattice.Gas) (d Diffusion, err er
 }
 
 func firstOrder(ctx context.Context, gas lattice.Gas) (Diffusion, error) {
-	m, err := prepare(gas, sameNetwork)
+	x, err := dissect(gas, periodic...)
 	if err != nil {
 		return Diffusion{}, err
 	}
-	tensor, spread, err := m.firstOrder(ctx, gas)
-	if err != nil {
-		return Diffusion{}, err
-	}
-	d := Diffusion{F: min(m.factor(tensor), m.meanField())}
-	if tensor == m.net.Free {
-		d.F = m.meanField()
-	}
-	d.Err = spread * d.F
-	for i, row := range m.net.Cartesian(tensor) {
-		if i < m.net.Dim {
-			d.Axes = append(d.Axes, min(1, row[i]/m.bare[i][i]))
-			row = geometry.Scale(gas.TracerRate, geometry.Scale((1-gas.Concentration)*m.net.Unit, row))
-			d.D = append(d.D, row[:m.net.Dim])
+	var sum, errs geometry.Matrix
+	for _, p := range x.parts {
+		tensor, spread, err := p.firstOrder(ctx, gas.Lattice, p.rates)
+		if err != nil {
+			return Diffusion{}, err
 		}
+		p.add(&sum, tensor)
+		p.weight *= spread
+		p.add(&errs, tensor)
+	}
+	bare := x.given.Bare()
+	d := Diffusion{
+		F:   min(x.factor(network.Trace(sum), network.Trace(bare)), x.meanField()),
+		Err: network.Trace(errs) / network.Trace(bare),
+	}
+	d.Axes = make([]float64, x.given.Dim)
+	for i, row := range sum[:x.given.Dim] {
+		if x.moves(i) {
+			d.Axes[i] = x.factor(row[i], bare[i][i])
+		}
+		row = geometry.Scale(gas.TracerRate, geometry.Scale((1-gas.Concentration)*x.given.Unit, row))
+		d.D = append(d.D, row[:x.given.Dim])
 	}
 	return d, nil
 }
 
-// stuck reports whether any crowders at all keep the tracer from diffusing.
-func (m *model) stuck(gas lattice.Gas) bool {
-	return m.singleFile || m.net.Dim == 1 && gas.CrowderRate == 0
+// stuck reports whether the crowders keep the tracer from diffusing.
+func (m *model) stuck(r network.Rates) bool {
+	return r.Odds > 0 && (m.singleFile || m.net.Dim == 1 && r.Crowder == 0)
 }
 
 // firstOrder returns the tensor in cells and in units of r_T(1−c), and its relative error.
-func (m *model) firstOrder(ctx context.Context, gas lattice.Gas) (tensor geometry.Matrix, spread float64, err error) {
+// The model is that of l, or of a part of it.
+func (m *model) firstOrder(ctx context.Context, l *lattice.Lattice, rates network.Rates) (
+	tensor geometry.Matrix, spread float64, err error,
+) {
 	switch {
 	case ctx.Err() != nil:
 		return tensor, 0, ctx.Err()
-	case gas.Concentration == 0:
+	case rates.Odds == 0:
 		return m.net.Free, 0, nil
-	case m.stuck(gas):
+	case m.stuck(rates):
 		return tensor, 0, nil
 	}
-	rates := network.NewRates(gas)
 	type method func() (geometry.Matrix, float64, error)
 	integrals := func() (geometry.Matrix, float64, error) { return m.zone.Tensor(ctx, rates) }
 	tori := func(effort float64) method {
@@ -143,7 +158,7 @@ func (m *model) firstOrder(ctx context.Context, gas lattice.Gas) (tensor geometr
 			return tensor, 0, last
 		}
 	}
-	return tensor, 0, fmt.Errorf("neither method can solve %v: %w; %w", gas.Lattice, previous, last)
+	return tensor, 0, fmt.Errorf("neither method can solve %v: %w; %w", l, previous, last)
 }
 
 // Beta returns the structure factor β of the closed form in [FirstOrder], from
@@ -174,7 +189,7 @@ func Beta(lat *lattice.Lattice) (beta float64, err error) {
 	// Each is concave in β, so one β fits two values of x only if all are equal.
 	for _, c := range []float64{0.5, 0.99, 0.05} {
 		gas.Concentration, gas.CrowderRate = c, (1-c)/2
-		tensor, spread, err := m.firstOrder(context.Background(), gas)
+		tensor, spread, err := m.firstOrder(context.Background(), lat, network.NewRates(gas))
 		if err != nil {
 			return 0, err
 		}

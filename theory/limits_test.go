@@ -175,6 +175,7 @@ func TestEveryFunctionChecksTheGas(t *testing.T) {
 			only(theory.MeanField(g)), only(theory.MeanFieldDensity(g, 1)), only(theory.FirstOrder(g)), only(theory.FirstOrderTensor(ctx, g)),
 			only(theory.FirstOrderAt(g, 0)), only(theory.V(g, 1)), only(theory.SingleFile(g, 1)), only(theory.SingleFileFirstOrder(g, 1)),
 			only(theory.SecondOrder(ctx, g)), only(theory.SecondOrderEstimate(ctx, g)), only(theory.Exact(ctx, g, 4)), only(theory.ExactMSD(ctx, g, 4, nil)),
+			only(theory.Bounds(ctx, g, 0.1)), only(theory.BoundsAlong(ctx, g, 0, 0.1)),
 		} {
 			refused(t, err, words)
 		}

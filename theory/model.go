@@ -29,19 +29,41 @@ const (
 	sameShape   = 1e-9 // at finite times they must lie alike
 )
 
-// check refuses a gas that is invalid or goes beyond the paper's model.
-func check(gas lattice.Gas) error {
+// checkWhatIfs refuses a gas that is invalid, or has a what-if other than those given.
+func checkWhatIfs(gas lattice.Gas, covered ...string) error {
 	if err := gas.Validate(); err != nil {
 		return err
 	}
-	if names := gas.WhatIfs(); len(names) > 0 {
-		return fmt.Errorf("the gas sets %s, which the theory does not cover; simulate it instead", strings.Join(names, " and "))
+	if names := gas.WhatIfs(periodic...); len(names) > 0 {
+		return fmt.Errorf("the gas sets %s, which the theory does not cover; simulate it instead",
+			strings.Join(names, " and "))
 	}
-	if !gas.Lattice.Connected() {
-		return fmt.Errorf("the Lattice %v is disconnected, which the theory does not cover; simulate it, "+
-			"or define one of its networks as a lattice of its own", gas.Lattice)
+	if names := gas.WhatIfs(covered...); len(names) > 0 {
+		return fmt.Errorf("the gas sets %s, which only MeanField, FirstOrder and FirstOrderTensor cover; "+
+			"use those, or simulate it", strings.Join(names, " and "))
 	}
 	return nil
+}
+
+// check refuses a gas that is invalid or goes beyond the paper's model.
+func check(gas lattice.Gas) error {
+	err := checkWhatIfs(gas)
+	if err == nil && !gas.Lattice.Connected() {
+		return fmt.Errorf("the Lattice %v is disconnected, which only MeanField, FirstOrder and Bounds cover; "+
+			"use those, or define one of its networks as a lattice of its own", gas.Lattice)
+	}
+	return err
+}
+
+// admit checks a gas that may have the given what-ifs, and returns the network of its lattice.
+func admit(gas lattice.Gas, whatIfs ...string) (*network.Net, error) {
+	if err := checkWhatIfs(gas, whatIfs...); err != nil {
+		return nil, err
+	}
+	if n := len(gas.Lattice.Sites()); n > maxGivenSites {
+		return nil, fmt.Errorf("the cell has %d sites; the limit is %d", n, maxGivenSites)
+	}
+	return network.New(gas.Lattice), nil
 }
 
 func checkTime(t float64) error {
@@ -58,7 +80,7 @@ func blame(name string, err *error) {
 	}
 }
 
-// A model is a lattice made ready for the theory. It never changes.
+// A model is a connected network made ready for the theory. It never changes.
 type model struct {
 	key        [sha256.Size]byte
 	net        *network.Net
@@ -78,10 +100,15 @@ func prepare(gas lattice.Gas, tolerance float64) (*model, error) {
 	if err := check(gas); err != nil {
 		return nil, err
 	}
-	if n := len(gas.Lattice.Sites()); n > maxGivenSites {
-		return nil, fmt.Errorf("the cell has %d sites; the limit is %d", n, maxGivenSites)
+	given, err := admit(gas)
+	if err != nil {
+		return nil, err
 	}
-	given := network.New(gas.Lattice)
+	return modelOf(given, tolerance)
+}
+
+// modelOf returns the model of a connected network.
+func modelOf(given *network.Net, tolerance float64) (*model, error) {
 	key := fingerprint(given, tolerance)
 	models.Lock()
 	for _, m := range models.list {
@@ -117,6 +144,9 @@ func fingerprint(n *network.Net, tolerance float64) [sha256.Size]byte {
 	add(geometry.Vec{float64(n.Dim), n.Unit, tolerance}, n.Cell[0], n.Cell[1], n.Cell[2])
 	for _, b := range n.Bonds {
 		add(geometry.Vec{float64(b.From), float64(b.To), b.Rate}, geometry.Real(b.Shift), b.Vector)
+	}
+	for _, w := range n.Weights {
+		add(geometry.Vec{w.Tracer, w.Crowder})
 	}
 	return sha256.Sum256(data)
 }

@@ -29,12 +29,15 @@ func TestFirstOrder(t *testing.T) {
 	}
 }
 
+// The classical correlation factors of vacancy diffusion, along each axis.
+var vacancyFactors = map[string][]float64{
+	"square": {1 / (math.Pi - 1), 1 / (math.Pi - 1)}, "triangular": {0.56006, 0.56006}, "honeycomb": {1. / 3, 1. / 3},
+	"cubic": {0.65310884, 0.65310884, 0.65310884}, "bcc": {0.72719414, 0.72719414, 0.72719414},
+	"fcc": {0.78145142, 0.78145142, 0.78145142}, "diamond": {0.5, 0.5, 0.5}, "hcp": {0.781205, 0.781205, 0.781451},
+}
+
 func TestVacancyFactors(t *testing.T) {
-	for name, axes := range map[string][]float64{
-		"square": {1 / (math.Pi - 1), 1 / (math.Pi - 1)}, "triangular": {0.56006, 0.56006}, "honeycomb": {1. / 3, 1. / 3},
-		"cubic": {0.65310884, 0.65310884, 0.65310884}, "bcc": {0.72719414, 0.72719414, 0.72719414},
-		"fcc": {0.78145142, 0.78145142, 0.78145142}, "diamond": {0.5, 0.5, 0.5}, "hcp": {0.781205, 0.781205, 0.781451},
-	} {
+	for name, axes := range vacancyFactors {
 		tolerance := 1e-6
 		if name == "triangular" { // known to five digits
 			tolerance = 5e-6

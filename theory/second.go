@@ -49,7 +49,7 @@ func secondOrder(ctx context.Context, gas lattice.Gas) (Estimate, error) {
 		return Estimate{}, err
 	}
 	ratio, spread := 1.0, 0.0
-	if gas.Concentration > 0 && !m.stuck(gas) {
+	if gas.Concentration > 0 && !m.stuck(network.NewRates(gas)) {
 		report, done := track(ctx, "second order")
 		defer done()
 		if ratio, spread, err = torus.SecondOrder(ctx, m.net, network.NewRates(gas), first.F, report); err != nil {

@@ -71,6 +71,15 @@ func Bounds() []Interval {
 	}
 }
 
+// SlowBounds returns the same for crowders at a twentieth of the tracer's rate.
+func SlowBounds() []Interval {
+	return []Interval{
+		{"square", 0.2, 0.05, 0.718650, 0.733787},
+		{"square", 0.5, 0.05, 0.269559, 0.285988},
+		{"cubic", 0.5, 0.05, 0.554161, 0.571828},
+	}
+}
+
 // Gas returns the model of the row.
 func (i Interval) Gas() lattice.Gas { return Factor{Lattice: i.Lattice, C: i.C, R: i.R}.Gas() }
 

@@ -5,20 +5,22 @@ import (
 	"math/cmplx"
 )
 
-// Modes are the eigenvectors of the lone walker's Laplacian at one wave vector.
+// Modes are the eigenvectors of the lone walker's Laplacian at one wave vector, for a mass on each site.
 type Modes struct {
 	Decay []float64      // the eigenvalue of each mode
 	Wave  [][]complex128 // for each mode, its value on each site of cell 0
 	Drop  [][]complex128 // for each mode and bond, √Rate · (value at From − value at To)
 
 	net   *Net
-	roots []float64
+	roots []float64 // of the rates
+	unit  []float64 // 1/√mass
 }
 
-// NewModes returns room for the modes of n.
-func NewModes(n *Net) *Modes {
+// NewModes returns room for the modes of n, where mass chooses among each site's weights.
+func NewModes(n *Net, mass func(Weight) float64) *Modes {
 	m := &Modes{net: n, Decay: make([]float64, n.Sites)}
-	for range n.Sites {
+	for _, w := range n.Weights {
+		m.unit = append(m.unit, 1/math.Sqrt(mass(w)))
 		m.Wave = append(m.Wave, make([]complex128, n.Sites))
 		m.Drop = append(m.Drop, make([]complex128, len(n.Bonds)))
 	}
@@ -37,12 +39,12 @@ func (m *Modes) Solve(phases []complex128) {
 	for i := range m.Wave {
 		clear(m.Wave[i])
 		clear(m.Drop[i])
-		m.Wave[i][i] = 1
+		m.Wave[i][i] = complex(m.unit[i], 0)
 	}
 	for i := range m.net.Bonds {
 		b := &m.net.Bonds[i]
-		m.Drop[b.From][i] += complex(m.roots[i], 0)
-		m.Drop[b.To][i] -= scale(m.roots[i], phases[i])
+		m.Drop[b.From][i] += complex(m.roots[i]*m.unit[b.From], 0)
+		m.Drop[b.To][i] -= scale(m.roots[i]*m.unit[b.To], phases[i])
 	}
 	for i, d := range m.Drop {
 		m.Decay[i] = norm2(d)

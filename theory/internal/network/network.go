@@ -24,12 +24,25 @@ type Bond struct {
 	Step geometry.Vec
 }
 
-// A Net is a periodic network.
+// A Weight says how a site's mean occupation p differs from the mean c of all sites. Without site energies
+// both numbers are 1.
+type Weight struct {
+	Tracer  float64 // p/c: how often the tracer is there
+	Crowder float64 // p(1−p) / c(1−c): the variance of the occupation
+}
+
+// Even is the weight of each site if there are no site energies.
+var Even = Weight{1, 1}
+
+// A Net is a periodic network. Its Dim may be less than that of the space, as for a layer of a crystal.
 type Net struct {
 	Dim, Sites int
 	Cell       geometry.Matrix
 	Bonds      []Bond
 	Unit       float64 // the rate of the fastest bond in the lattice's definition
+
+	// Weights holds one for each site.
+	Weights []Weight
 
 	// Free is the diffusion tensor of a lone walker, in cells. Relax sets it.
 	Free geometry.Matrix
@@ -38,16 +51,31 @@ type Net struct {
 // New returns the network of l, in the cell of its definition.
 func New(l *lattice.Lattice) *Net {
 	n := &Net{Dim: l.Dim(), Sites: len(l.Sites()), Cell: geometry.Rows(l.Cell())}
+	n.Weights = slices.Repeat([]Weight{Even}, n.Sites)
 	for _, j := range l.Jumps() {
 		if forward(j.From, j.To, j.Shift) {
 			n.Bonds = append(n.Bonds, Bond{From: j.From, To: j.To, Shift: j.Shift, Rate: j.Rate, Vector: j.Vector})
-			n.Unit = max(n.Unit, j.Rate)
 		}
 	}
-	for i := range n.Bonds {
-		n.Bonds[i].Rate /= n.Unit
-	}
+	n.normalise(1)
 	return n
+}
+
+// normalise makes the rates, which are in the given unit, relative to the fastest.
+func (n *Net) normalise(unit float64) {
+	var fastest float64
+	for _, b := range n.Bonds {
+		fastest = max(fastest, b.Rate)
+	}
+	for i := range n.Bonds {
+		n.Bonds[i].Rate /= fastest
+	}
+	n.Unit = unit * fastest
+}
+
+// Uniform reports whether all sites have the same mean occupation.
+func (n *Net) Uniform() bool {
+	return !slices.ContainsFunc(n.Weights, func(w Weight) bool { return w != Even })
 }
 
 // forward holds for exactly one of a jump and its reverse.
@@ -88,7 +116,7 @@ func (n *Net) moment(vector func(*Bond) geometry.Vec) (m geometry.Matrix) {
 // Cartesian converts a tensor that is given in cells.
 func (n *Net) Cartesian(t geometry.Matrix) (c geometry.Matrix) {
 	columns := n.Cell.Transpose()
-	for i := range n.Dim {
+	for i := range c {
 		for j := range i + 1 {
 			c[i][j] = geometry.Dot(t.Apply(columns[i]), columns[j])
 			c[j][i] = c[i][j]
@@ -222,8 +250,13 @@ type Rates struct {
 }
 
 // NewRates returns the rates of g. Beyond a ratio of 1e100 nothing changes, so they stop there.
-func NewRates(g lattice.Gas) Rates {
-	c := g.Concentration
-	ratio := min(g.CrowderRate/g.TracerRate/(1-c), 1e100)
-	return Rates{Tracer: 1 / (1 + ratio), Crowder: ratio / (1 + ratio), Odds: c / (1 - c)}
+func NewRates(g lattice.Gas) Rates { return Filling{g.Concentration, 1 - g.Concentration}.Rates(g) }
+
+// A Filling is a mean occupation c, and 1−c with all its digits.
+type Filling struct{ Filled, Vacant float64 }
+
+// Rates returns the rates of g at the filling f.
+func (f Filling) Rates(g lattice.Gas) Rates {
+	ratio := min(g.CrowderRate/g.TracerRate/f.Vacant, 1e100)
+	return Rates{Tracer: 1 / (1 + ratio), Crowder: ratio / (1 + ratio), Odds: f.Filled / f.Vacant}
 }

@@ -54,7 +54,7 @@ func (n *Net) Walk(t float64, visit func(r geometry.Vec, p float64)) error {
 	for i := range families {
 		families[i].values = make([]complex128, int(cells))
 	}
-	modes, phases := NewModes(n), make([]complex128, len(n.Bonds))
+	modes, phases := NewModes(n, func(w Weight) float64 { return w.Tracer }), make([]complex128, len(n.Bonds))
 	for index := range int(cells) {
 		var k geometry.Vec
 		for axis, c := range centred(index, size) {

@@ -21,6 +21,9 @@ import (
 //
 // Entries that name the tracer's site are kept, as zeros. A move onto an occupied
 // site then reads a zero, and only the diagonal needs to know of it.
+//
+// With site energies, which only the first order takes, each move of one particle counts with the weight of the
+// other's site.
 type form struct {
 	*network.Box
 	rates    network.Rates
@@ -72,8 +75,9 @@ func newForm(box *network.Box, r network.Rates, order int, budget *float64) *for
 		}
 		for x := range f.Sites {
 			if k := f.psi(i) + x; x != i {
-				f.diagonal[k] = r.Tracer*(total[i]-bond[x]) + r.Crowder*(total[x%n]-bond[x])
-				f.scale[k] = inverse(f.diagonal[k] + r.Tracer*r.Odds*bond[x] + 1e-3*r.Tracer*bond[x])
+				tracer, there := box.Net.Weights[i].Tracer, box.Net.Weights[x%n]
+				f.diagonal[k] = r.Tracer*there.Crowder*(total[i]-bond[x]) + r.Crowder*tracer*(total[x%n]-bond[x])
+				f.scale[k] = inverse(f.diagonal[k] + r.Tracer*bond[x]*(r.Odds*there.Tracer*there.Tracer+1e-3*there.Crowder))
 			}
 		}
 		if f.pairs != nil {
@@ -91,27 +95,30 @@ func (f *form) apply(dst, p []float64) {
 	n := f.Net.Sites
 	numeric.Each(n, n*f.Sites, func(i int) {
 		out, in := dst[f.psi(i):][:f.Sites], p[f.psi(i):][:f.Sites]
-		floats.MulTo(out, f.diagonal[f.psi(i):][:f.Sites], in)
-		ends := f.Ends
+		clear(out)
+		for _, h := range f.hops[i] {
+			there := p[f.psi(h.To):][:f.Sites]
+			for x, y := range h.view[:len(out)] {
+				out[x] += h.weight * there[y]
+			}
+		}
+		ends, diagonal, weights := f.Ends, f.diagonal[f.psi(i):][:f.Sites], f.Net.Weights
 		for x := 0; x < f.Sites; x += n {
 			for site, rates := range f.crowder {
 				var sum float64
 				for k, y := range ends[:len(rates)] {
 					sum += rates[k] * in[y]
 				}
-				out[x+site] -= sum
+				out[x+site] = diagonal[x+site]*in[x+site] - weights[i].Tracer*sum - weights[site].Crowder*out[x+site]
 				ends = ends[len(rates):]
 			}
 		}
 		dst[i] = 0
 		for _, h := range f.hops[i] {
-			there := p[f.psi(h.To):][:f.Sites]
-			for x, y := range h.view[:len(out)] {
-				out[x] -= h.weight * there[y]
-			}
-			g := h.weight * (p[h.To] - p[i] + f.kappa*(in[h.end]-there[h.back]))
+			ahead, behind := f.kappa*weights[h.To].Tracer, f.kappa*weights[i].Tracer
+			g := h.weight * (p[h.To] - p[i] + (ahead*in[h.end] - behind*p[f.psi(h.To)+h.back]))
 			dst[i] -= g
-			out[h.end] += f.kappa * g
+			out[h.end] += ahead * g
 		}
 	})
 	if f.pairs != nil {
@@ -124,7 +131,7 @@ func (f *form) apply(dst, p []float64) {
 func (f *form) source(e geometry.Vec, add func(index int, value float64)) {
 	for i, hops := range f.hops {
 		for _, h := range hops {
-			add(f.psi(i)+h.end, -h.weight*f.kappa*geometry.Dot(h.Step, e))
+			add(f.psi(i)+h.end, -h.weight*f.kappa*f.Net.Weights[h.To].Tracer*geometry.Dot(h.Step, e))
 		}
 	}
 }
@@ -161,7 +168,7 @@ func (f *form) gap() float64 {
 	}
 	gap /= 2 * float64(len(f.Net.Bonds)) / float64(f.Net.Sites)
 	// Where one kind is all but frozen, the modes that only it relaxes gain nothing.
-	return gap * max(min(f.rates.Tracer, f.rates.Crowder), 1e-5)
+	return gap * max(min(f.rates.Tracer*f.Net.Variance(), f.rates.Crowder), 1e-5)
 }
 
 // tensor returns the diffusion tensor in cells.

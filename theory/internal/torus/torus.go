@@ -147,7 +147,7 @@ func (p *plan) run(n *network.Net, r network.Rates, report func(float64), solve 
 		return limit, 0, fmt.Errorf("the cell (sites: %d) is too large or too anisotropic: %d tori must fit in the limit of %.0f million unknowns",
 			n.Sites, minStages, maxUnknowns/1e6)
 	}
-	series := series{dim: n.Dim, slowness: r.Crowder / r.Tracer}
+	series := series{dim: n.Dim, slowness: r.Crowder / r.Tracer / n.Variance()}
 	spread = math.Inf(1)
 	var done, expected float64
 	for k, s := range stages {

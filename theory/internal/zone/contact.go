@@ -33,7 +33,7 @@ type term struct {
 // The true pair differs from the free one only at contact: the states with both
 // on one site are gone, with their bonds (the quadratic form R), and each bond
 // has the variational form's term for the empty set, which couples to the swap
-// S z = ψ(T,T') − ψ(T',T). With z for κ times the entries of v, φ for the
+// S z = α' ψ(T,T') − α ψ(T',T), where α is the tracer's weight on T. With z for κ times the entries of v, φ for the
 // coefficient of the empty set on each site, and g for what is squared in that term,
 //
 //	(1 − G R) z + a κ² G Sᵀ g = 0
@@ -43,7 +43,9 @@ type term struct {
 // The result is Σ √w b g per site: the diffusion tensor, in units of r_T(1−c).
 // At s = 0 it is in cells; otherwise it is Cartesian. The excess is added to each 1,
 // where it acts like a relative error of G.
-func (f field[T]) contact(n *network.Net, r network.Rates, green []T, s T, excess float64) (tensor [3][3]T) {
+func (f field[T]) contact(n *network.Net, r network.Rates, g grid, green []T, s T, excess float64) (
+	tensor [3][3]T,
+) {
 	timed := s != 0
 	m, bonds := order(n, timed), len(n.Bonds)
 	firstG, firstPhi, size := m, m+bonds, m+bonds+n.Sites
@@ -87,15 +89,20 @@ func (f field[T]) contact(n *network.Net, r network.Rates, green []T, s T, exces
 		root := math.Sqrt(b.Rate)
 		across := func(v ...term) []term { return together(together(v, b.To, root), b.From, -root) }
 		for k, site := range [2]int{b.To, b.From} {
-			remove(f.from(fast), term{2*i + k, 1})
-			remove(f.from(slow), across(term{2*i + k, float64(1 - 2*k)})...)
+			other := b.From + b.To - site
+			remove(f.from(fast*g.second(n.Weights[site])), term{2*i + k, 1})
+			remove(f.from(slow*g.first(n.Weights[other])), across(term{2*i + k, float64(1 - 2*k)})...)
 			if b.Rate > tether[site].weight {
 				tether[site] = term{2*i + k, b.Rate}
 			}
 		}
-		swap := []term{{2 * i, 1}, {2*i + 1, -1}}
-		if timed { // at s = 0, φ absorbs the rest
+		from, to := n.Weights[b.From].Tracer, n.Weights[b.To].Tracer
+		swap := []term{{2 * i, to}, {2*i + 1, -from}} // at s = 0, φ absorbs the rest
+		if timed {                                    // which has no site energies
 			swap = across(swap...)
+		} else if g.traded {
+			swap = []term{{2 * i, from}, {2*i + 1, -to}}
+			swap = together(together(swap, b.To, root*(from-to)), b.From, root*(from-to))
 		}
 		apply(f.from(coupling), swap, []term{{firstG + i, 1}})
 		row := rows[firstG+i]

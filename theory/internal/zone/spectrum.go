@@ -44,6 +44,21 @@ type grid struct {
 	timed  bool           // for s ≠ 0
 	a, b   float64        // only if timed
 	levels float64        // in one unit of the logarithm
+	traded bool           // the crowder has the tracer's place, and that matters; see pairRates
+}
+
+// first returns the mass, on a site of the given weight, of the particle that has the tracer's place.
+func (g grid) first(w network.Weight) float64 {
+	if g.traded {
+		return w.Crowder
+	}
+	return w.Tracer
+}
+
+// second returns that of the other.
+func (g grid) second(w network.Weight) float64 {
+	g.traded = !g.traded
+	return g.first(w)
 }
 
 // The entries of v are these functions of ψ(T, X), the amplitude with the tracer
@@ -84,8 +99,11 @@ func newAxis(n *network.Net, k, points int) (x axis) {
 func newSpectrum(ctx context.Context, n *network.Net, g grid) (*spectrum, error) {
 	m := order(n, g.timed)
 	s := &summer{
-		net: n, grid: g, modes: network.NewModes(n), levels: make([][]float64, 2*maxLog*int(g.levels)),
+		net: n, grid: g, tracer: network.NewModes(n, g.first), levels: make([][]float64, 2*maxLog*int(g.levels)),
 		re: make([]float64, m), im: make([]float64, m), term: make([]float64, m*(m+1)/2),
+	}
+	if s.crowder = s.tracer; !n.Uniform() {
+		s.crowder = network.NewModes(n, g.second)
 	}
 	x, y, z := newAxis(n, 0, g.points[0]), newAxis(n, 1, g.points[1]), newAxis(n, 2, g.points[2])
 	phases := make([]complex128, len(n.Bonds))
@@ -114,23 +132,25 @@ func newSpectrum(ctx context.Context, n *network.Net, g grid) (*spectrum, error)
 
 // A summer builds a spectrum.
 type summer struct {
-	net          *network.Net
-	grid         grid
-	modes        *network.Modes
-	levels       [][]float64 // from the logarithm −maxLog up; nil where empty
-	re, im, term []float64
+	net             *network.Net
+	grid            grid
+	tracer, crowder *network.Modes // the same, without site energies
+	levels          [][]float64    // from the logarithm −maxLog up; nil where empty
+	re, im, term    []float64
 }
 
 func (s *summer) addNode(phases []complex128, weight float64) {
-	s.modes.Solve(phases)
-	for m, tracer := range s.modes.Decay {
-		for n, crowder := range s.modes.Decay {
+	if s.tracer.Solve(phases); s.crowder != s.tracer {
+		s.crowder.Solve(phases)
+	}
+	for m, tracer := range s.tracer.Decay {
+		for n, crowder := range s.crowder.Decay {
 			s.setVector(phases, m, n)
 			switch {
 			case s.grid.timed:
 				decay := s.grid.a*tracer + s.grid.b*crowder
 				s.spread(weight/decay, decay)
-			case m == n:
+			case tracer == crowder:
 				s.addOuter(s.level(0), weight/tracer)
 			default:
 				s.spread(weight/tracer, crowder/tracer)
@@ -141,8 +161,8 @@ func (s *summer) addNode(phases []complex128, weight float64) {
 
 func (s *summer) setVector(phases []complex128, m, n int) {
 	set := func(i int, v complex128) { s.re[i], s.im[i] = real(v), imag(v) }
-	tracer, crowder := s.modes.Wave[m], s.modes.Wave[n]
-	for i, drop := range s.modes.Drop[m] {
+	tracer, crowder := s.tracer.Wave[m], s.crowder.Wave[n]
+	for i, drop := range s.tracer.Drop[m] {
 		b := &s.net.Bonds[i]
 		set(2*i, drop*cmplx.Conj(phases[i]*crowder[b.To]))
 		set(2*i+1, -drop*cmplx.Conj(crowder[b.From]))
@@ -204,7 +224,7 @@ func (s *spectrum) sum(kernel func(level float64) float64) []float64 {
 }
 
 // pairRates returns a and b. The pair's equations do not change if the two trade
-// places, so the faster is given the tracer's: v holds the differences over its
+// places and masses, so the faster is given the tracer's: v holds the differences over its
 // bonds as such, while those of the other are found by subtraction.
 func pairRates(r network.Rates) (a, b float64) {
 	return max(r.Tracer, r.Crowder), min(r.Tracer, r.Crowder)

@@ -57,8 +57,10 @@ func (z *Zone) Effort() float64 { return z.work(z.firstGrid()) / maxWork }
 // Tensor returns the long-time diffusion tensor in cells, in units of r_T(1−c),
 // and an estimate of its relative error.
 func (z *Zone) Tensor(ctx context.Context, r network.Rates) (geometry.Matrix, float64, error) {
-	return z.refine(ctx, z.firstGrid(), func(s *spectrum, excess float64) geometry.Matrix {
-		return reals.contact(z.net, r, s.static(r), 0, excess)
+	g := z.firstGrid()
+	g.traded = r.Crowder > r.Tracer && !z.net.Uniform()
+	return z.refine(ctx, g, func(s *spectrum, excess float64) geometry.Matrix {
+		return reals.contact(z.net, r, g, s.static(r), 0, excess)
 	})
 }
 
@@ -72,7 +74,7 @@ func (z *Zone) At(ctx context.Context, r network.Rates, t float64) (float64, err
 	}
 	v, _, err := z.refine(ctx, g, func(spectrum *spectrum, excess float64) geometry.Matrix {
 		return geometry.Matrix{{numeric.MeanOverTime(t, func(s complex128) complex128 {
-			tensor := complexes.contact(z.net, r, spectrum.at(s), s, excess)
+			tensor := complexes.contact(z.net, r, g, spectrum.at(s), s, excess)
 			return tensor[0][0] + tensor[1][1] + tensor[2][2]
 		})}}
 	})
