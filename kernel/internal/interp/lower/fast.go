@@ -34,7 +34,8 @@ type assembler struct {
 	// The state within a block.
 	now    int // the index of the present instruction
 	index  map[ssa.Instruction]int
-	stores map[*ssa.Alloc][]int // the indexes of those that write to each variable
+	stores map[*ssa.Alloc][]int    // the indexes of those that write to each variable
+	known  map[*ssa.Global]operand // see loadGlobal
 }
 
 // assemble gives code a body for the register machine, or says why it cannot have one.
@@ -125,6 +126,7 @@ func (a *assembler) block(b *ssa.BasicBlock) {
 	a.b.Mark(a.labels[a.order[b]])
 	instrs := a.enter(b)
 	a.index, a.stores = make(map[ssa.Instruction]int, len(instrs)), map[*ssa.Alloc][]int{}
+	a.known = map[*ssa.Global]operand{}
 	for i, in := range instrs {
 		a.index[in] = i
 		if s, ok := in.(*ssa.Store); ok {

@@ -16,6 +16,7 @@ import (
 func (a *assembler) help(body rtype.Body, out []reflect.Type, args ...operand) []operand {
 	results := each(out, a.temp)
 	a.b.Step(rt.BodyStep(body, varsOf(args), varsOf(results)), false)
+	clear(a.known)
 	return results
 }
 
@@ -73,6 +74,7 @@ func (a *assembler) call(in *ssa.Call) []operand {
 	}
 	operands := varsOf(a.callee(c))
 	a.flushLenAndCap()
+	clear(a.known)
 	results := each(each(typesOf(c.Signature().Results()), a.erased), a.temp)
 	fn, call := operands[0], vm.Call{Args: operands[1:], Results: varsOf(results)}
 	// After a wait in compiled code, the run may long have stopped.
@@ -159,6 +161,7 @@ func (a *assembler) builtin(name string, in *ssa.Call) []operand {
 			a.at(in.Pos())
 			elem.typ = longer.Type.Elem()
 			x := a.load(elem)
+			clear(a.known)
 			a.assign(place{Place: a.b.Extend(longer.Var, s.Reg), typ: elem.typ}, x)
 			return []operand{longer}
 		}
@@ -166,6 +169,7 @@ func (a *assembler) builtin(name string, in *ssa.Call) []operand {
 		if a.erased(args[1].Type()).Kind() == reflect.Slice {
 			to, from, count := a.use(args[0]), a.use(args[1]), a.temp(intType)
 			a.flushLenAndCap()
+			clear(a.known)
 			a.b.CopyElements(count.Reg, to.Reg, from.Reg, to.Type)
 			return []operand{count}
 		}

@@ -21,6 +21,9 @@ func isFloat(t reflect.Type) bool    { return t.Kind() == reflect.Float32 || t.K
 
 // compute returns the value of an instruction that only reads.
 func (a *assembler) compute(v ssa.Value) operand {
+	if g, ok := loadedFrom(v).(*ssa.Global); ok && a.erased(v.Type()).Size() <= intType.Size() {
+		return a.loadGlobal(g)
+	}
 	if p, ok := a.source(v); ok {
 		return a.load(p)
 	}
@@ -44,7 +47,10 @@ func (a *assembler) compute(v ssa.Value) operand {
 	case *ssa.MakeInterface:
 		x := a.use(v.X)
 		real, to := a.boxTypes(v)
-		return a.help1(to.Box(real), to.Erased, x)
+		boxed := a.temp(to.Erased)
+		a.at(v.Pos())
+		a.b.Step(to.BoxStep(real, boxed.Var, x.Var), false)
+		return boxed
 	case *ssa.Call:
 		return a.lenOrCap(v.Call.Value.Name(), v.Call.Args[0])
 	}

@@ -140,6 +140,23 @@ func (a *assembler) load(p place) operand {
 	return x
 }
 
+// loadGlobal reads a small variable of a package or of the session, unless this block has it in a register.
+// It is read again in each turn of a loop, and written at once, so other code sees no difference.
+func (a *assembler) loadGlobal(g *ssa.Global) operand {
+	if _, ok := a.known[g]; !ok {
+		a.remember(g, a.load(a.place(g)))
+	}
+	return a.known[g]
+}
+
+// remember notes that g has the value x.
+func (a *assembler) remember(g *ssa.Global, x operand) {
+	if delete(a.known, g); x.temp && x.Type.Size() <= intType.Size() {
+		a.b.Keep(x.Reg)
+		a.known[g] = operand{Var: x.Var, wide: x.wide, fixed: true}
+	}
+}
+
 func (a *assembler) address(p place) operand {
 	x := a.temp(pointerType)
 	a.at(p.pos)
@@ -163,6 +180,7 @@ func (a *assembler) store(s *ssa.Store) {
 		return
 	}
 	root := rootOf(s.Addr)
+	global, _ := s.Addr.(*ssa.Global)
 	var to place
 	var fresh bool
 	findTarget := func() {
@@ -171,6 +189,11 @@ func (a *assembler) store(s *ssa.Store) {
 			a.fresh[root] = true // nothing pending can read it
 		} else {
 			a.flush()
+		}
+		if _, inFrame := to.Register(); global != nil {
+			delete(a.known, global)
+		} else if !inFrame { // it may be any of them
+			clear(a.known)
 		}
 	}
 	t := a.erased(s.Val.Type())
@@ -188,6 +211,9 @@ func (a *assembler) store(s *ssa.Store) {
 	x := a.use(s.Val)
 	if findTarget(); !a.computeInto(to, x, s, fresh) {
 		a.assign(to, x)
+	}
+	if global != nil {
+		a.remember(global, x)
 	}
 	if a.unread[s] {
 		a.help(warnUnread(s), nil, a.frame(), x)
@@ -247,8 +273,8 @@ func (a *assembler) allocate(v *ssa.Alloc) {
 			p = placeOf(a.local(t).Var)
 			a.places[v] = p
 		}
-		// A result or a parameter without a name is written before it is read.
-		if unnamed := shared && v.Comment == ""; !unnamed && !storedFirst(v) && !a.fieldsStoredFirst(v) {
+		// A result or a parameter without a name is written before it is read, unless a panic is recovered.
+		if unnamed := shared && v.Comment == "" && a.fn.Recover == nil; !unnamed && !storedFirst(v) && !a.fieldsStoredFirst(v) {
 			a.clear(p)
 		}
 	}

@@ -18,6 +18,7 @@ type operand struct {
 	vm.Var
 	wide  bool      // an integer of fewer than 8 bytes has been extended to its whole word
 	temp  bool      // the register is from Builder.Temp, and nothing else refers to it
+	fixed bool      // nothing writes to the register again while the value is of use
 	owner ssa.Value // the register was made for this value alone
 }
 
@@ -38,7 +39,7 @@ func (a *assembler) local(t reflect.Type) operand {
 }
 
 func (a *assembler) literal(v reflect.Value) operand {
-	return operand{Var: vm.Var{Reg: a.b.Constant(v), Type: v.Type()}, wide: true}
+	return operand{Var: vm.Var{Reg: a.b.Constant(v), Type: v.Type()}, wide: true, fixed: true}
 }
 
 // frame returns the frame of package rt in which the function runs.
@@ -131,7 +132,7 @@ func (a *assembler) materialize(v ssa.Value) {
 		x = a.use(v)
 	}
 	// What is not in a register of its own is copied, unless it is in a variable that will keep it long enough.
-	if !x.temp && (from == nil || !a.unchanged(rootOf(from), a.now, v)) {
+	if !x.temp && !x.fixed && (from == nil || !a.unchanged(rootOf(from), a.now, v)) {
 		x = a.copyOf(x)
 	}
 	a.define(v, []operand{x})
@@ -189,6 +190,14 @@ func (a *assembler) evaluate(v ssa.Value) []operand {
 			x := a.copyOf(a.use(v.X))
 			a.failIfNil(x, v.Pos(), rt.NilDereference)
 			return []operand{x}
+		}
+		if !types.IsInterface(v.AssertedType) {
+			h := a.helperFor(v)
+			x, results := a.use(v.X), each(h.out, a.temp)
+			general := rt.BodyStep(h.body, []vm.Var{x.Var}, varsOf(results))
+			a.at(v.Pos())
+			a.b.Step(rt.UnboxStep(general, a.real(v.AssertedType), x.Var, varsOf(results)), false)
+			return results
 		}
 	}
 	if h := a.helperFor(v.(ssa.Instruction)); h != nil {

@@ -26,18 +26,10 @@ func (f *Func) FastCode() *atomic.Pointer[vm.Func] { return &f.fast }
 
 // FastCode returns the code and the captured variables of a function value, if the machine can call it by itself.
 func FastCode(fn unsafe.Pointer) (*vm.Func, []reflect.Value) {
-	if c := closureOf(rtype.BodyAt(fn)); c != nil {
+	if c := closures.Receiver(fn); c != nil {
 		return c.fn.fast.Load(), c.captured
 	}
 	return nil, nil
-}
-
-// thread returns an idle thread of the run. Its frames keep code and variables alive, so no later run gets it.
-func (r *run) thread() *vm.Thread {
-	if t, ok := r.threads.Get().(*vm.Thread); ok {
-		return t
-	}
-	return vm.NewThread(&r.stopped, overflow)
 }
 
 // BodyStep returns a step that calls body.
@@ -58,7 +50,7 @@ func CallAny(fn vm.Var, args, results []vm.Var) vm.Step {
 	compiled := CallCompiled(fn, args, results)
 	interpreted := BodyStep(Invoke, slices.Concat([]vm.Var{fn}, args), results)
 	return func(f *vm.Frame) {
-		if closureOf(rtype.BodyAt(f.Pointer(fn.Reg))) != nil {
+		if closures.Receiver(f.Pointer(fn.Reg)) != nil {
 			interpreted(f)
 		} else {
 			compiled(f)
@@ -94,6 +86,38 @@ func renewing(call vm.Step, results []vm.Var) vm.Step {
 	return func(f *vm.Frame) {
 		if call(f); hasSuccessors.Load() {
 			renew(f)
+		}
+	}
+}
+
+// BoxStep returns a step that does what Box does.
+func (i *Interface) BoxStep(real reflect.Type, to, from vm.Var) vm.Step {
+	general := vm.Reflective(i.Box(real), []vm.Var{from}, []vm.Var{to})
+	var table atomic.Pointer[rtype.Table] // known once the type has its methods, which is after this is translated
+	return func(f *vm.Frame) {
+		if t := table.Load(); t != nil && !hasSuccessors.Load() {
+			t.Box(f.Address(to.Reg), real, f.Address(from.Reg))
+			return
+		}
+		general(f)
+		if t, ok := i.tables.Load(real); ok && t != nil && table.Load() == nil {
+			table.Store(new(t.(rtype.Table)))
+		}
+	}
+}
+
+// UnboxStep returns a step that does what general, which calls Unbox, does. It needs that only for the rare cases.
+func UnboxStep(general vm.Step, real reflect.Type, from vm.Var, results []vm.Var) vm.Step {
+	hasMethods, value := from.Type.NumMethod() > 0, rtype.PartAt(results[0].Type, 0)
+	return func(f *vm.Frame) {
+		ok := !hasSuccessors.Load() && rtype.Unbox(f.Address(results[0].Reg), real, f.Address(from.Reg), hasMethods)
+		switch {
+		case !ok && (len(results) == 1 || hasSuccessors.Load()):
+			general(f)
+		case len(results) == 2:
+			if *(*bool)(f.Address(results[1].Reg)) = ok; !ok {
+				value.In(f.Address(results[0].Reg)).SetZero()
+			}
 		}
 	}
 }

@@ -19,6 +19,8 @@ type Func struct {
 	code   atomic.Pointer[Code]
 	fast   atomic.Pointer[vm.Func] // see FastCode
 	static closure
+
+	callback func(*closure) any // see callbacks; nil for other shapes
 }
 
 // Code is the translation of a function.
@@ -68,7 +70,7 @@ func (x Index) try(slots []reflect.Value) {
 
 // NewFunc returns a function of the given type, with no code yet.
 func NewFunc(t reflect.Type) *Func {
-	f := &Func{typ: t}
+	f := &Func{typ: t, callback: callbacksByShape()[vm.Shape(t)]}
 	f.static.fn = f
 	return f
 }
@@ -84,14 +86,14 @@ func (f *Func) Set(c *Code) {
 }
 
 // Value returns f as an ordinary function, for one that captures nothing.
-func (f *Func) Value() reflect.Value { return reflect.MakeFunc(f.typ, f.static.call) }
+func (f *Func) Value() reflect.Value { return f.static.value() }
 
 // Call calls f, which captures nothing.
 func (f *Func) Call(args []reflect.Value) []reflect.Value { return f.static.call(args) }
 
 // Bind takes the captured variables and returns f as an ordinary function.
 func (f *Func) Bind(captured []reflect.Value) []reflect.Value {
-	return one(reflect.MakeFunc(f.typ, (&closure{f, snapshot(captured)}).call))
+	return one((&closure{f, snapshot(captured)}).value())
 }
 
 type closure struct {
@@ -134,39 +136,68 @@ func (f *frame) unwind(chain []Call) []Call {
 	return chain
 }
 
-// enter prepares the body of c, and returns the variables for its results and parameters.
-func (f *frame) enter(c *closure) (out, in []reflect.Value) {
-	if f.code.Fast != nil {
-		f.thread = f.run.thread()
-		return f.thread.Enter(f.code.Fast, unsafe.Pointer(f), c.captured)
+// enter starts a call. Its arguments have yet to be set.
+func (r *run) enter(code *Code, captured []reflect.Value) *frame {
+	r.poll()
+	if code.Fast == nil {
+		if r.Missed != nil && code.reported.Swap(r) != r {
+			r.Missed(*code.Miss)
+		}
+		return &frame{code: code, run: r, body: code.Body.NewCall()}
 	}
-	if f.run.Missed != nil && f.code.reported.Swap(f.run) != f.run {
-		f.run.Missed(*f.code.Miss)
+	f, _ := r.idle.Get().(*frame)
+	if f == nil {
+		f = &frame{run: r, thread: vm.NewThread(&r.stopped, overflow)}
 	}
-	f.body = f.code.Body.NewCall()
+	f.code = code
+	f.thread.Enter(code.Fast, unsafe.Pointer(f), captured)
+	return f
+}
+
+// leave lets another call have the frame, which is on the fast path.
+func (f *frame) leave() {
+	f.thread.Leave()
+	f.defers, f.results, f.recoverable = nil, nil, nil
+	f.run.idle.Put(f)
+}
+
+// variables returns the results and the parameters of the call.
+func (f *frame) variables(c *closure) (out, in []reflect.Value) {
+	if f.thread != nil {
+		return f.thread.Variables()
+	}
 	n := c.fn.typ.NumOut()
 	out, in = f.body.Slots[:n:n], f.body.Slots[n:]
 	in[0], in[1] = reflect.ValueOf((*Handle)(unsafe.Pointer(f))), reflect.ValueOf(&f.at).Elem()
 	return out, in[2+copy(in[2:], c.captured):]
 }
 
-// call runs the function. A panic is caught in each frame and raised again from
-// there, which records the call chain and keeps unwinding linear in the depth.
+// call runs the function.
 func (c *closure) call(args []reflect.Value) []reflect.Value {
-	f := &frame{code: c.fn.code.Load(), run: current()}
-	f.run.poll()
 	if rtype.StackUsed() > stackLimit {
 		return callOnNewStack(c.call, args)
 	}
-	t := c.fn.typ
-	out, in := f.enter(c)
-	if n := t.NumIn(); len(args) > n { // see invoke
+	t, f := c.fn.typ, current().enter(c.fn.code.Load(), c.captured)
+	out, in := f.variables(c)
+	if n := len(args) - 1; n == t.NumIn() { // see invoke
 		f.recoverable, args = (*panicking)(args[n].UnsafePointer()), args[:n]
 	}
 	for i, arg := range args {
 		in[i].Set(adapt(arg, t.In(i)))
 	}
+	if f.execute() {
+		out = f.recovered(t)
+	}
+	if f.thread != nil {
+		snapshot(out)
+		f.leave()
+	}
+	return out
+}
 
+// execute runs the body and the deferred calls, and reports whether those have recovered a panic. A panic is caught
+// in each frame and raised again from there, which records the call chain and keeps unwinding linear in the depth.
+func (f *frame) execute() (recovered bool) {
 	finished := false
 	defer func() {
 		if !finished {
@@ -178,20 +209,13 @@ func (c *closure) call(args []reflect.Value) []reflect.Value {
 	} else {
 		f.protect(f.body.Run)
 	}
-	panicked := f.panic != nil
+	recovered = f.panic != nil
 	f.runDefers()
 	finished = true
-	if f.thread != nil {
-		f.thread.Leave()
-		f.run.threads.Put(f.thread)
-	}
 	if f.panic != nil {
 		f.run.raise(f.panic)
 	}
-	if panicked {
-		return f.recovered(t)
-	}
-	return out
+	return recovered
 }
 
 // protect runs body, and keeps its panic in f.
@@ -271,20 +295,6 @@ func abort(f *Failure) {
 	runtime.Goexit()
 }
 
-var closureCode uintptr
-
-func init() { closureCode = rtype.CodeOf(new(closure).call) }
-
-// closureIn returns the closure that fn is, or nil if fn is compiled.
-func closureIn(fn reflect.Value) *closure { return closureOf(rtype.BodyOf(fn)) }
-
-func closureOf(body rtype.Body) *closure {
-	if body == nil || rtype.CodeOf(body) != closureCode {
-		return nil
-	}
-	return rtype.ReceiverOf[closure](body)
-}
-
 // invoke calls fn. If that is interpreted, it may recover p, which it gets as
 // one argument more than its type has.
 func invoke(fn reflect.Value, args []reflect.Value, p *panicking) []reflect.Value {
@@ -292,11 +302,11 @@ func invoke(fn reflect.Value, args []reflect.Value, p *panicking) []reflect.Valu
 		nilDereference()
 	}
 	signature := fn.Type()
-	body := rtype.BodyOf(fn)
-	if body == nil || rtype.CodeOf(body) != closureCode {
+	c := closureIn(fn)
+	if c == nil {
 		return fn.Call(args)
 	}
-	out := body(append(args, reflect.ValueOf(p)))
+	out := c.call(append(args, reflect.ValueOf(p)))
 	for i := range out {
 		out[i] = rtype.Retype(out[i], signature.Out(i))
 	}

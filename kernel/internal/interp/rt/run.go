@@ -85,7 +85,9 @@ type run struct {
 	cut       atomic.Int64 // of those, the ones that the stop has ended
 	awaited   atomic.Int64 // compiled calls that were given the context, and so will return
 	cleanup   func() *run  // owns the deferred calls that run after the stop
-	threads   sync.Pool    // of the register machine
+
+	// idle holds frames of the fast path. They keep code and variables alive, so no later run gets them.
+	idle sync.Pool
 
 	mu       sync.Mutex
 	failure  *Failure

@@ -18,6 +18,7 @@ const (
 var (
 	closures        [trampolineCount]unsafe.Pointer
 	trampolinesUsed atomic.Int32
+	trampolines     = uintptr(firstTrampoline())
 )
 
 // firstTrampoline returns the address of the first trampoline.
@@ -38,13 +39,8 @@ func NewEntry(fn reflect.Value) (Entry, error) {
 	if i >= trampolineCount {
 		return Entry{}, fmt.Errorf("this session has defined more than %d methods; restart the kernel", trampolineCount)
 	}
-	closures[i] = closureOf(fn)
+	closures[i] = ClosureOf(fn)
 	return Entry{addReflectOff(unsafe.Add(firstTrampoline(), i*trampolineSize))}, nil
-}
-
-func closureOf(fn reflect.Value) unsafe.Pointer {
-	v := fn.Interface()
-	return (*words)(unsafe.Pointer(&v)).data
 }
 
 // MethodOf returns method i of the interface value v, which is not nil, and its
@@ -60,7 +56,7 @@ func MethodOf(v reflect.Value, i int, signature reflect.Type) (fn reflect.Value,
 // an interface value, given the first word of that. It panics if that is nil.
 func MethodAt(table unsafe.Pointer, i int) unsafe.Pointer {
 	code := &(*itab)(table).code[i]
-	if n := (*code - uintptr(firstTrampoline())) / trampolineSize; n < trampolineCount {
+	if n := (*code - trampolines) / trampolineSize; n < trampolineCount {
 		return closures[n]
 	}
 	return unsafe.Pointer(code) // a closure is a pointer to a code address

@@ -92,3 +92,36 @@ func (t Map) Insert(m, key unsafe.Pointer) unsafe.Pointer {
 	}
 	return mapassign(t.typ, m, key)
 }
+
+// PointerIn is v.UnsafePointer for a pointer that is no variable, and is quicker.
+func PointerIn(v reflect.Value) unsafe.Pointer { return (*value)(unsafe.Pointer(&v)).ptr }
+
+// Box sets the interface value at to, whose table this is, to a copy of the value of type typ at from.
+func (t Table) Box(to unsafe.Pointer, typ reflect.Type, from unsafe.Pointer) {
+	h := headerOf(typ)
+	if h.flags&flagDirect != 0 {
+		*(*words)(to) = words{t.first, *(*unsafe.Pointer)(from)}
+		return
+	}
+	data := unsafeNew(h)
+	typedmemmove(h, data, from)
+	*(*words)(to) = words{t.first, data}
+}
+
+// Unbox copies what the interface value at from holds, if that has the type typ. It reports whether it has.
+func Unbox(to unsafe.Pointer, typ reflect.Type, from unsafe.Pointer, hasMethods bool) bool {
+	w, h := (*words)(from), headerOf(typ)
+	held := (*header)(w.first)
+	if hasMethods && held != nil {
+		held = (*itab)(w.first).typ
+	}
+	switch {
+	case held != h:
+		return false
+	case h.flags&flagDirect != 0:
+		*(*unsafe.Pointer)(to) = w.data
+	default:
+		typedmemmove(h, to, w.data)
+	}
+	return true
+}

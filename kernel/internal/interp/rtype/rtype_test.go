@@ -78,11 +78,25 @@ func TestInterfaceCallsCompiledMethod(t *testing.T) {
 	}
 }
 
-func TestBodyOf(t *testing.T) {
-	called := false
-	BodyOf(reflect.MakeFunc(reflect.TypeFor[func(int)](), func([]reflect.Value) []reflect.Value { called = true; return nil }))(nil)
-	if !called || BodyOf(reflect.ValueOf(runtime.GC)) != nil {
-		t.Error("BodyOf confuses made and compiled functions")
+func TestMethodValuesAreToldFromOtherFunctions(t *testing.T) {
+	var values MethodValues[probeInt]
+	x := new(probeInt)
+	values.Add(new(probeInt).body)
+	made := func(body Body) any { return reflect.MakeFunc(reflect.TypeFor[func(int)](), body).Interface() }
+	for i, c := range []struct {
+		fn   any
+		want *probeInt
+	}{
+		{x.body, x},
+		{made(x.body), x},
+		{made(func([]reflect.Value) []reflect.Value { return nil }), nil},
+		{x.Probe, nil},
+		{runtime.GC, nil},
+		{(func())(nil), nil},
+	} {
+		if got := values.Receiver(ClosureOf(reflect.ValueOf(c.fn))); got != c.want {
+			t.Errorf("function %d has the receiver %p, want %p", i, got, c.want)
+		}
 	}
 }
 

@@ -5,18 +5,6 @@ import (
 	"unsafe"
 )
 
-// CodeOf returns the address of a body's code, which all method values of one method share.
-func CodeOf(b Body) uintptr { return **(**uintptr)(unsafe.Pointer(&b)) }
-
-// ReceiverOf returns the x of a body that is a method value x.M, where x is a *T.
-func ReceiverOf[T any](b Body) *T {
-	type methodValue struct {
-		_        uintptr // the code
-		receiver *T
-	}
-	return (*(**methodValue)(unsafe.Pointer(&b))).receiver
-}
-
 // Labels returns the identity of the calling goroutine's profiler labels.
 //
 //go:linkname Labels runtime/pprof.runtime_getProfLabel

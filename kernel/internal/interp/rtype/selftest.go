@@ -130,8 +130,10 @@ func (*probeInt) body([]reflect.Value) []reflect.Value { return nil }
 
 func closuresMatch() bool {
 	a, b := new(probeInt), new(probeInt)
-	body := BodyOf(reflect.MakeFunc(reflect.TypeFor[func()](), a.body))
-	return CodeOf(body) == CodeOf(b.body) && ReceiverOf[probeInt](body) == a
+	var values MethodValues[probeInt]
+	values.Add(b.body)
+	return values.Receiver(ClosureOf(reflect.MakeFunc(reflect.TypeFor[func()](), a.body))) == a &&
+		values.Receiver(ClosureOf(reflect.ValueOf(a.body))) == a && PointerIn(reflect.ValueOf(a)) == unsafe.Pointer(a)
 }
 
 func goroutinesMatch() bool {

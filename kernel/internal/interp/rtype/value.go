@@ -2,7 +2,6 @@ package rtype
 
 import (
 	"reflect"
-	"sync"
 	"unsafe"
 )
 
@@ -41,28 +40,6 @@ func (t Table) Pack(iface reflect.Type, v any) reflect.Value {
 
 // A Body is what reflect.MakeFunc takes.
 type Body = func([]reflect.Value) []reflect.Value
-
-// madeFunc tells where a function from reflect.MakeFunc keeps its body, by looking at one.
-var madeFunc = sync.OnceValues(func() (code, offset uintptr) {
-	body := func([]reflect.Value) []reflect.Value { return nil }
-	closure := closureOf(reflect.MakeFunc(reflect.TypeFor[func()](), body))
-	for *(*uintptr)(unsafe.Add(closure, offset)) != *(*uintptr)(unsafe.Pointer(&body)) {
-		offset += word
-	}
-	return *(*uintptr)(closure), offset
-})
-
-// BodyOf returns the body of fn if reflect.MakeFunc made it, and otherwise nil.
-// Calling the body saves two conversions of the arguments.
-func BodyOf(fn reflect.Value) Body { return BodyAt(closureOf(fn)) }
-
-// BodyAt is BodyOf for the pointer that a variable of function type holds.
-func BodyAt(closure unsafe.Pointer) Body {
-	if code, offset := madeFunc(); closure != nil && *(*uintptr)(closure) == code {
-		return *(*Body)(unsafe.Add(closure, offset))
-	}
-	return nil
-}
 
 //go:linkname unsafeNew reflect.unsafe_New
 func unsafeNew(t *header) unsafe.Pointer

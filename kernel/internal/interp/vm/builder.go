@@ -66,8 +66,10 @@ func NewBuilder(h Header) *Builder {
 		return vars
 	}
 	b.Results = locals(h.Results)
+	b.fn.firstParam = Reg(b.layout.size)
 	b.Params = locals(h.Params)
 	b.Captured = locals(h.Captured)
+	b.Return() // see instr.plus
 	return b
 }
 
@@ -77,13 +79,13 @@ func (b *Builder) Finish() *Func {
 	fn := b.fn
 	for i := range fn.code {
 		in := &fn.code[i]
-		if in.pc = uint32(i); in.op >= jump {
-			in.n = int32(b.labels[in.n]-i) * instrSize
+		if in.pc = uint32(i) * uint32(instrSize); in.op >= jump {
+			in.n = int32(b.labels[in.n]-1-i) * instrSize
 		}
 	}
-	fn.frame, fn.depth = b.layout.structType(), uint32(max(b.layout.size, maxDepth/maxCalls))
+	fn.frame, fn.depth = b.layout.structType(), max(b.layout.size, maxDepth/maxCalls)
 	fn.bucket = uint8(functions.Add(1))
-	fn.results, fn.params = partsOf(b.Results), partsOf(b.Params)
+	fn.start, fn.signature, fn.results = &fn.code[0], partsOf(slices.Concat(b.Results, b.Params)), len(b.Results)
 	for _, v := range b.Captured {
 		fn.captured = append(fn.captured, capture{v.part(), v.Reg, v.Type.Kind() == reflect.Pointer})
 	}
@@ -222,23 +224,4 @@ func (b *Builder) Constant(v reflect.Value) Reg {
 		return b.bits(x.a)
 	}
 	return b.constant(x, v.Type(), func(r Reg) { b.setNumber(r, x.a); b.setNumber(r+word, x.b) })
-}
-
-// Compute adds an operation on numbers. One with a single operand ignores y.
-func (b *Builder) Compute(op Op, to, x, y Reg) { b.emit(instr{op: op, a: to, b: x, c: y}) }
-
-// Shift adds a shift. It panics if count is negative, unless that has an unsigned type.
-func (b *Builder) Shift(op Op, to, x, count Reg, unsigned bool) {
-	b.emit(instr{op: op, a: to, b: x, c: count, unsigned: unsigned})
-}
-
-// Redirect makes the latest instruction put its result in another register, which saves a move.
-// It reports false, and does nothing, unless that instruction has from as its result.
-func (b *Builder) Redirect(from, to Reg) bool {
-	in := b.last()
-	if in == nil || in.op >= storeSlice || in.a != from {
-		return false
-	}
-	in.a = to
-	return true
 }

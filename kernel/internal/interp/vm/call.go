@@ -32,7 +32,7 @@ type callSite struct {
 // Call adds a call.
 func (b *Builder) Call(c Call) {
 	site := &callSite{Call: c}
-	next := Reg(unsafe.Sizeof(Frame{})) // the signature fixes where the callee has them: see NewBuilder
+	next := firstReg // the signature fixes where the callee has them: see NewBuilder
 	for _, v := range c.Results {
 		site.out.add(v.Reg, next, v.Type)
 		next += Reg(word * words(v.Type))
@@ -41,33 +41,22 @@ func (b *Builder) Call(c Call) {
 		site.in.add(next, v.Reg, v.Type)
 		next += Reg(word * words(v.Type))
 	}
-	b.emit(instr{op: call, call: site})
+	if c.Static != nil {
+		b.emit(instr{op: callStatic, call: site})
+	} else {
+		b.emit(instr{op: callValue, call: site})
+	}
 }
 
 // Return ends the call.
 func (b *Builder) Return() { b.emit(instr{op: ret}) }
 
-// A transfer copies registers from one frame to another.
-type transfer struct {
-	numbers, pointers []pair
-	large             []block
-}
+// A transfer copies registers from one frame to another, word by word.
+type transfer struct{ numbers, pointers []pair }
 
 type pair struct{ to, from Reg }
 
-type block struct {
-	pair
-	typ reflect.Type
-}
-
-// maxSmall is the most words that are copied one by one.
-const maxSmall = 8
-
 func (t *transfer) add(to, from Reg, typ reflect.Type) {
-	if words(typ) > maxSmall {
-		t.large = append(t.large, block{pair{to, from}, typ})
-		return
-	}
 	pointers := pointersIn(nil, typ, 0)
 	for i := Reg(0); i < Reg(typ.Size()); i += word {
 		if len(pointers) > 0 && pointers[0] == i {
@@ -78,21 +67,12 @@ func (t *transfer) add(to, from Reg, typ reflect.Type) {
 	}
 }
 
-func (t *transfer) run(to, from *Frame) {
+func (t *transfer) copyWords(to, from *Frame) {
 	for _, p := range t.numbers {
 		*at[int](to, p.to) = *at[int](from, p.from)
 	}
-	if len(t.pointers)+len(t.large) > 0 {
-		t.runRest(to, from)
-	}
-}
-
-func (t *transfer) runRest(to, from *Frame) {
 	for _, p := range t.pointers {
 		*at[unsafe.Pointer](to, p.to) = *at[unsafe.Pointer](from, p.from)
-	}
-	for _, b := range t.large {
-		rtype.Copy(b.typ, unsafe.Add(unsafe.Pointer(to), b.to), unsafe.Add(unsafe.Pointer(from), b.from))
 	}
 }
 

@@ -15,6 +15,7 @@ import (
 	"fmt"
 	"go/token"
 	"reflect"
+	"sync/atomic"
 	"unsafe"
 
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rtype"
@@ -36,17 +37,19 @@ const word = 8
 // A Frame is the start of the memory of one call. The registers follow it: the
 // results, the parameters, and then all others, constants included.
 type Frame struct {
-	self   unsafe.Pointer // the register of that name
-	fn     *Func
-	thread *Thread
-	link   *Frame // the caller or, while the frame is idle, the next idle one
-	pc     uint32 // the latest instruction that calls or may panic
-	depth  uint32 // of this call and its callers
+	self    unsafe.Pointer // the register of that name
+	fn      *Func
+	thread  *Thread
+	stopped *atomic.Bool // the thread's
+	link    *Frame       // the caller or, while the frame is idle, the next idle one
+	pc      uint32       // the offset of the latest instruction that calls or may panic
 }
 
 // self is a register that points to its frame. With it, instructions that
 // follow a pointer also reach the parts of a register.
 const self Reg = 0
+
+const firstReg = Reg(unsafe.Sizeof(Frame{}))
 
 // at returns a register as a Go variable.
 func at[T any](f *Frame, r Reg) *T { return (*T)(unsafe.Add(unsafe.Pointer(f), r)) }
@@ -58,6 +61,9 @@ func (f *Frame) address(base Reg, offset int32) unsafe.Pointer {
 	return unsafe.Add(unsafe.Pointer(p), offset)
 }
 
+// Address returns where a register lies.
+func (f *Frame) Address(r Reg) unsafe.Pointer { return unsafe.Add(unsafe.Pointer(f), r) }
+
 // Pointer returns what a register of pointer, map, channel or function type holds.
 func (f *Frame) Pointer(r Reg) unsafe.Pointer { return *at[unsafe.Pointer](f, r) }
 
@@ -66,14 +72,16 @@ type Func struct {
 	name    string
 	wrapper bool
 	code    []instr
+	start   *instr      // the first
 	pos     []token.Pos // of each instruction
 
-	frame    reflect.Type
-	depth    uint32 // what a call counts towards maxDepth
-	bucket   uint8  // of a thread's idle frames
-	results  []rtype.Part
-	params   []rtype.Part
-	captured []capture
+	frame      reflect.Type
+	depth      int          // what a call counts towards maxDepth
+	bucket     uint8        // of a thread's idle frames
+	signature  []rtype.Part // the results, then the parameters
+	results    int
+	firstParam Reg
+	captured   []capture
 
 	numbers  []constant[uint64]
 	pointers []constant[unsafe.Pointer]
@@ -95,7 +103,7 @@ type capture struct {
 // newFrame returns a frame that holds the constants. They stay when it is used again.
 func (fn *Func) newFrame(t *Thread) *Frame {
 	f := (*Frame)(rtype.Allocate(fn.frame))
-	f.self, f.fn, f.thread = unsafe.Pointer(f), fn, t
+	f.self, f.fn, f.thread, f.stopped = unsafe.Pointer(f), fn, t, t.stopped
 	for _, c := range fn.numbers {
 		*at[uint64](f, c.reg) = c.value
 	}
@@ -108,7 +116,7 @@ func (fn *Func) newFrame(t *Thread) *Frame {
 func (f *Frame) capture(values []reflect.Value) {
 	for i, v := range values {
 		if c := &f.fn.captured[i]; c.isPointer {
-			*at[unsafe.Pointer](f, c.reg) = v.UnsafePointer()
+			*at[unsafe.Pointer](f, c.reg) = rtype.PointerIn(v)
 		} else {
 			c.part.In(unsafe.Pointer(f)).Set(v)
 		}
@@ -123,7 +131,7 @@ type layout struct {
 }
 
 func newLayout() layout {
-	return layout{size: int(unsafe.Sizeof(Frame{})), fields: []reflect.StructField{{Name: "Frame", Type: reflect.TypeFor[Frame]()}}}
+	return layout{size: int(firstReg), fields: []reflect.StructField{{Name: "Frame", Type: reflect.TypeFor[Frame]()}}}
 }
 
 // words returns the length of a register. None is empty, so each has an address within the frame.
@@ -153,6 +161,7 @@ func (l *layout) endPlain() {
 }
 
 func (l *layout) structType() reflect.Type {
+	l.plain++ // so that Thread.Registers stays within a frame that has no parameters
 	l.endPlain()
 	return reflect.StructOf(l.fields)
 }

@@ -42,6 +42,25 @@ const (
 	Float32ToFloat
 	FloatToFloat32
 
+	// These do two operations, first on b and c, and then on that result and d. Each rounds twice.
+	addAdd
+	addSub
+	addRem
+	mulAdd
+	mulAddFloat
+	addAddFloat
+	subAddFloat
+	mulSubFloat
+	addSubFloat
+	subSubFloat
+	mulMulFloat
+	addMulFloat
+	subMulFloat
+	mulDivFloat
+	addDivFloat
+	subDivFloat
+	subProductFloat // d - b*c
+
 	move
 	movePointer
 
@@ -60,12 +79,15 @@ const (
 	// array of n elements there. They give its address, or the word at offsetA in it.
 	indexSlice
 	indexArray
+	indexRow // of a slice of slices: element d+n of that
 	loadSlice
 	loadArray
+	loadRow
 
 	// No operation from here on has register a as its result. These store it.
 	storeSlice
 	storeArray
+	storeRow
 	storeWord // at (b, offsetB)
 
 	// These copy from (b, offsetB) to (a, offsetA).
@@ -82,7 +104,8 @@ const (
 
 	step
 	stepAndPoll
-	call
+	callStatic
+	callValue
 	ret
 
 	jump
@@ -116,7 +139,7 @@ type instr struct {
 	unsigned bool // the index, or the count of a shift, has an unsigned type
 	pc       uint32
 
-	a, b, c          Reg
+	a, b, c, d       Reg
 	offsetA, offsetB int32
 	size, bias, n    int32
 
@@ -126,6 +149,6 @@ type instr struct {
 
 const instrSize = int32(unsafe.Sizeof(instr{}))
 
-// plus returns the instruction that lies some bytes away. Code ends in one that
-// is never reached, so the next instruction always lies within it.
+// plus returns the instruction that lies some bytes away. The machine advances before it executes, so
+// a jump aims one short. Code starts and ends with an instruction that only keeps such addresses within it.
 func (in *instr) plus(bytes int32) *instr { return (*instr)(unsafe.Add(unsafe.Pointer(in), bytes)) }

@@ -14,7 +14,7 @@ func (b *Builder) Lookup(m Var, key, found Reg) Place {
 	table, elem := rtype.MapOf(m.Type), b.Temp(pointerType)
 	zero := rtype.Allocate(m.Type.Elem())
 	b.do(func(f *Frame) {
-		p, ok := table.Find(f.Pointer(m.Reg), unsafe.Add(unsafe.Pointer(f), key))
+		p, ok := table.Find(f.Pointer(m.Reg), f.Address(key))
 		if *at[int](f, found) = 1; !ok {
 			p, *at[int](f, found) = zero, 0
 		}
@@ -27,7 +27,7 @@ func (b *Builder) Lookup(m Var, key, found Reg) Place {
 func (b *Builder) Insert(m Var, key Reg) Place {
 	table, elem := rtype.MapOf(m.Type), b.Temp(pointerType)
 	b.do(func(f *Frame) {
-		*at[unsafe.Pointer](f, elem) = table.Insert(f.Pointer(m.Reg), unsafe.Add(unsafe.Pointer(f), key))
+		*at[unsafe.Pointer](f, elem) = table.Insert(f.Pointer(m.Reg), f.Address(key))
 	})
 	return Pointee(elem)
 }

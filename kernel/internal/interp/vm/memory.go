@@ -49,14 +49,18 @@ func (b *Builder) Element(p Place, t reflect.Type, i Index) Place {
 	if t.Kind() == reflect.Array {
 		in.op, in.n = indexArray, b.small(t.Len())
 	}
-	b.emit(in)
+	if outer := b.indexing(p); outer != nil && outer.op == indexSlice && t.Kind() == reflect.Slice &&
+		outer.size == 3*word && p.offset == 0 && !outer.unsigned && !i.Unsigned {
+		outer.op, outer.a, outer.d, outer.n, outer.size = indexRow, in.a, i.Reg, i.Plus, in.size
+	} else {
+		b.emit(in)
+	}
 	return Place{base: in.a, element: true}
 }
 
 // indexing returns the latest instruction if all that it does is to find p, so that it can go on to use p.
 func (b *Builder) indexing(p Place) *instr {
-	if in := b.last(); p.element && in != nil && (in.op == indexSlice || in.op == indexArray) && in.a == p.base {
-		in.offsetA = b.small(p.offset)
+	if in := b.last(); p.element && in != nil && in.op >= indexSlice && in.op <= indexRow && in.a == p.base {
 		return in
 	}
 	return nil
@@ -65,7 +69,7 @@ func (b *Builder) indexing(p Place) *instr {
 // Address sets a register to the address of p.
 func (b *Builder) Address(to Reg, p Place) {
 	if in := b.indexing(p); in != nil {
-		in.a = to
+		in.a, in.offsetA = to, b.small(p.offset)
 	} else {
 		b.emit(instr{op: addressOf, a: to, b: p.base, offsetB: b.small(p.offset)})
 	}
@@ -80,7 +84,7 @@ func (b *Builder) Load(to Reg, p Place, t reflect.Type) {
 		in.op = loadPointer
 	case size == word:
 		if index := b.indexing(p); index != nil {
-			index.op, index.a = index.op-indexSlice+loadSlice, to
+			index.op, index.a, index.offsetA = index.op-indexSlice+loadSlice, to, in.offsetB
 			return
 		}
 		in.op = loadWord
@@ -100,7 +104,7 @@ func (b *Builder) Store(p Place, from Reg, t reflect.Type) {
 	if t.Size() != word || rtype.HasPointers(t) {
 		b.Copy(p, PlaceOf(from), t)
 	} else if index := b.indexing(p); index != nil {
-		index.op, index.a = index.op-indexSlice+storeSlice, from
+		index.op, index.a, index.offsetA = index.op-indexSlice+storeSlice, from, b.small(p.offset)
 	} else {
 		b.emit(instr{op: storeWord, a: from, b: p.base, offsetB: b.small(p.offset)})
 	}
@@ -158,6 +162,7 @@ var plainCopies = map[uintptr]Op{1: copy1, 2: copy2, 4: copy4, 16: copy16, 24: c
 
 // Clear sets the value of type t at p to zero.
 func (b *Builder) Clear(p Place, t reflect.Type) {
+	const maxSmall = 8 // words; for more, a constant zero would take too much of the frame
 	if words(t) <= maxSmall {
 		b.Store(p, b.Zero(t), t)
 		return

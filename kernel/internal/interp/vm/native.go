@@ -1,7 +1,9 @@
 package vm
 
 import (
+	"iter"
 	"reflect"
+	"slices"
 	"sync"
 	"unsafe"
 )
@@ -13,18 +15,33 @@ import (
 
 // Native returns a step that calls the compiled function in register fn, or nil if its shape is a rare one.
 func Native(fn Reg, args, results []Var) Step {
-	var key []byte
+	var in, out []reflect.Type
 	var regs []Reg
-	for _, list := range [][]Var{args, results} {
-		for _, v := range list {
-			key, regs = append(key, shapeOf(v.Type)), append(regs, v.Reg)
-		}
-		key = append(key, ';')
+	for _, v := range args {
+		in, regs = append(in, v.Type), append(regs, v.Reg)
 	}
-	if build := callers()[string(key)]; build != nil {
+	for _, v := range results {
+		out, regs = append(out, v.Type), append(regs, v.Reg)
+	}
+	if build := callers()[shapeOfCall(slices.Values(in), slices.Values(out))]; build != nil {
 		return build(fn, regs)
 	}
 	return nil
+}
+
+// Shape returns a text that two function types share if their values are passed alike.
+// It says nothing of types that take or return a struct or an array.
+func Shape(fn reflect.Type) string { return shapeOfCall(fn.Ins(), fn.Outs()) }
+
+func shapeOfCall(lists ...iter.Seq[reflect.Type]) string {
+	var text []byte
+	for _, list := range lists {
+		for t := range list {
+			text = append(text, shapeOf(t))
+		}
+		text = append(text, ';')
+	}
+	return string(text)
 }
 
 func shapeOf(t reflect.Type) byte {
@@ -88,15 +105,7 @@ var callers = sync.OnceValue(func() map[string]func(Reg, []Reg) Step {
 		do1[P](), do1[L](), do2[P, int](), do2[P, P](), do2[F, L](), do2[L, L](), do2[any, any](),
 		do3[P, int, F](), do3[L, F, L](), do4[P, int, int, F](),
 	} {
-		var key []byte
-		for t := range c.signature.Ins() {
-			key = append(key, shapeOf(t))
-		}
-		key = append(key, ';')
-		for t := range c.signature.Outs() {
-			key = append(key, shapeOf(t))
-		}
-		table[string(key)+";"] = c.build
+		table[Shape(c.signature)] = c.build
 	}
 	return table
 })

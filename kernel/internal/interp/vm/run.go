@@ -2,7 +2,6 @@ package vm
 
 import (
 	"math"
-	"runtime"
 	"unsafe"
 )
 
@@ -11,7 +10,11 @@ type (
 	twoWords    struct{ a, b uint64 }
 	threeWords  struct{ a, b, c uint64 }
 	twoPointers struct{ a, b unsafe.Pointer }
-	slice       struct {
+	elements    struct { // the start of a slice or a string
+		data unsafe.Pointer
+		len  int
+	}
+	slice struct {
 		data     unsafe.Pointer
 		len, cap int
 	}
@@ -20,13 +23,14 @@ type (
 // Run runs the function that Enter has prepared, and all that it calls.
 //
 // It is one switch, since the compiler makes a jump table of that and keeps f and
-// in in the processor's registers. Run-time errors are Go's own, raised by doing what
+// in in the processor's registers, as long as nothing else lives across a turn, t included.
+// Run-time errors are Go's own, raised by doing what
 // compiled code would do. An instruction that may raise one first notes its pc.
 func (t *Thread) Run() {
 	f := t.top
-	in := &f.fn.code[0]
+	in := f.fn.start
 	for {
-		switch in.op {
+		switch in = in.plus(instrSize); in.op {
 		case Add:
 			*at[int](f, in.a) = *at[int](f, in.b) + *at[int](f, in.c)
 		case Sub:
@@ -98,6 +102,42 @@ func (t *Thread) Run() {
 		case FloatToFloat32:
 			f.setFloat32(in.a, float32(*at[float64](f, in.b)))
 
+		case addAdd:
+			*at[int](f, in.a) = *at[int](f, in.b) + *at[int](f, in.c) + *at[int](f, in.d)
+		case addSub:
+			*at[int](f, in.a) = *at[int](f, in.b) + *at[int](f, in.c) - *at[int](f, in.d)
+		case addRem:
+			f.pc = in.pc
+			*at[int](f, in.a) = (*at[int](f, in.b) + *at[int](f, in.c)) % *at[int](f, in.d)
+		case mulAdd:
+			*at[int](f, in.a) = *at[int](f, in.b)**at[int](f, in.c) + *at[int](f, in.d)
+		case mulAddFloat:
+			*at[float64](f, in.a) = in.product(f) + *at[float64](f, in.d)
+		case addAddFloat:
+			*at[float64](f, in.a) = in.sum(f) + *at[float64](f, in.d)
+		case subAddFloat:
+			*at[float64](f, in.a) = in.difference(f) + *at[float64](f, in.d)
+		case mulSubFloat:
+			*at[float64](f, in.a) = in.product(f) - *at[float64](f, in.d)
+		case addSubFloat:
+			*at[float64](f, in.a) = in.sum(f) - *at[float64](f, in.d)
+		case subSubFloat:
+			*at[float64](f, in.a) = in.difference(f) - *at[float64](f, in.d)
+		case mulMulFloat:
+			*at[float64](f, in.a) = in.product(f) * *at[float64](f, in.d)
+		case addMulFloat:
+			*at[float64](f, in.a) = in.sum(f) * *at[float64](f, in.d)
+		case subMulFloat:
+			*at[float64](f, in.a) = in.difference(f) * *at[float64](f, in.d)
+		case mulDivFloat:
+			*at[float64](f, in.a) = in.product(f) / *at[float64](f, in.d)
+		case addDivFloat:
+			*at[float64](f, in.a) = in.sum(f) / *at[float64](f, in.d)
+		case subDivFloat:
+			*at[float64](f, in.a) = in.difference(f) / *at[float64](f, in.d)
+		case subProductFloat:
+			*at[float64](f, in.a) = *at[float64](f, in.d) - in.product(f)
+
 		case move:
 			*at[int](f, in.a) = *at[int](f, in.b)
 		case movePointer:
@@ -124,20 +164,23 @@ func (t *Thread) Run() {
 			*(*int)(in.source(f)) = *at[int](f, in.a)
 
 		case indexSlice:
-			s := (*slice)(in.source(f))
-			*at[unsafe.Pointer](f, in.a) = in.element(f, s.data, s.len)
-		case indexArray:
-			*at[unsafe.Pointer](f, in.a) = in.element(f, in.source(f), int(in.n))
+			*at[unsafe.Pointer](f, in.a) = in.element(f, *(*elements)(in.source(f)))
 		case loadSlice:
-			s := (*slice)(in.source(f))
-			*at[int](f, in.a) = *(*int)(in.element(f, s.data, s.len))
-		case loadArray:
-			*at[int](f, in.a) = *(*int)(in.element(f, in.source(f), int(in.n)))
+			*at[int](f, in.a) = *(*int)(in.element(f, *(*elements)(in.source(f))))
 		case storeSlice:
-			s := (*slice)(in.source(f))
-			*(*int)(in.element(f, s.data, s.len)) = *at[int](f, in.a)
+			*(*int)(in.element(f, *(*elements)(in.source(f)))) = *at[int](f, in.a)
+		case indexArray:
+			*at[unsafe.Pointer](f, in.a) = in.element(f, elements{in.source(f), int(in.n)})
+		case loadArray:
+			*at[int](f, in.a) = *(*int)(in.element(f, elements{in.source(f), int(in.n)}))
 		case storeArray:
-			*(*int)(in.element(f, in.source(f), int(in.n))) = *at[int](f, in.a)
+			*(*int)(in.element(f, elements{in.source(f), int(in.n)})) = *at[int](f, in.a)
+		case indexRow:
+			*at[unsafe.Pointer](f, in.a) = in.inRow(f, in.row(f))
+		case loadRow:
+			*at[int](f, in.a) = *(*int)(in.inRow(f, in.row(f)))
+		case storeRow:
+			*(*int)(in.inRow(f, in.row(f))) = *at[int](f, in.a)
 
 		case copy1:
 			from := (*uint8)(in.source(f))
@@ -176,18 +219,34 @@ func (t *Thread) Run() {
 		case stepAndPoll:
 			f.pc = in.pc
 			in.step(f)
-			t.poll()
-		case call:
+			if f.stopped.Load() {
+				panic(exit())
+			}
+		case callStatic:
 			f.pc = in.pc
-			if callee := t.call(f, in.call); callee != nil {
-				f, in = callee, unsafe.SliceData(callee.fn.code)
-				continue
+			c := in.call
+			callee := f.thread.reuse(c.Static.Load(), f)
+			if callee == nil {
+				if callee = f.thread.call(f, c, c.Static.Load()); callee == nil {
+					continue
+				}
+			}
+			c.in.copyWords(callee, f)
+			f, in = callee, callee.fn.start
+		case callValue:
+			f.pc = in.pc
+			if callee := f.thread.callValue(f, in.call); callee != nil {
+				f, in = callee, callee.fn.start
 			}
 		case ret:
-			if f.link == nil {
+			callee := f
+			if f = f.link; f == nil {
 				return
 			}
-			f, in = t.ret(f)
+			in = f.fn.start.plus(int32(f.pc))
+			in.call.out.copyWords(f, callee)
+			f.thread.release(callee)
+			f.thread.top = f
 
 		case jump:
 			goto taken
@@ -253,51 +312,13 @@ func (t *Thread) Run() {
 				goto taken
 			}
 		}
-		in = in.plus(instrSize)
 		continue
 
 	taken:
-		if t.stopped.Load() && in.n <= 0 { // each loop has a jump backward
+		if f.stopped.Load() && in.n < 0 { // each loop has a jump backward
 			f.pc = in.pc
-			runtime.Goexit()
+			panic(exit())
 		}
 		in = in.plus(in.n)
 	}
-}
-
-// setFloat32 writes the whole word, since reading more than was last written stalls the processor.
-func (f *Frame) setFloat32(r Reg, x float32) { *at[uint64](f, r) = uint64(math.Float32bits(x)) }
-
-// source returns the address (b, offsetB).
-func (in *instr) source(f *Frame) unsafe.Pointer {
-	f.pc = in.pc
-	return f.address(in.b, in.offsetB)
-}
-
-// target returns the address (a, offsetA).
-func (in *instr) target(f *Frame) unsafe.Pointer { return f.address(in.a, in.offsetA) }
-
-// element returns an address within one of the n elements at data.
-func (in *instr) element(f *Frame, data unsafe.Pointer, n int) unsafe.Pointer {
-	i := *at[int](f, in.c) + int(in.bias)
-	if uint(i) >= uint(n) {
-		if in.unsigned {
-			_ = endless[:n][uint(i)]
-		}
-		_ = endless[:n][i]
-	}
-	return unsafe.Add(data, i*int(in.size)+int(in.offsetA))
-}
-
-// endless takes no memory, and gives a slice of any length with which to fail.
-var endless [math.MaxInt]struct{}
-
-// count returns the count of a shift.
-func (in *instr) count(f *Frame) uint {
-	n := *at[int](f, in.c)
-	if n < 0 && !in.unsigned {
-		f.pc = in.pc
-		_ = 1 << n
-	}
-	return uint(n)
 }

@@ -4,7 +4,6 @@ import (
 	"go/token"
 	"iter"
 	"reflect"
-	"runtime"
 	"sync/atomic"
 	"unsafe"
 )
@@ -29,6 +28,7 @@ type Thread struct {
 	host      unsafe.Pointer
 	root, top *Frame
 	idle      [buckets]*Frame
+	allocated int // since the depth was last measured
 }
 
 // NewThread returns a thread that ends its goroutine once stopped is set. If
@@ -37,25 +37,39 @@ func NewThread(stopped *atomic.Bool, overflow func()) *Thread {
 	return &Thread{stopped: stopped, overflow: overflow}
 }
 
-// Enter prepares a call of fn, and returns the variables for its results and
-// parameters. They outlast the call. Code gets host from [Host].
-func (t *Thread) Enter(fn *Func, host unsafe.Pointer, captured []reflect.Value) (results, params []reflect.Value) {
-	f := fn.newFrame(t)
-	f.capture(captured)
-	t.host, t.root, t.top = host, f, f
-	n := len(fn.results)
-	all := f.appendValues(f.appendValues(make([]reflect.Value, 0, n+len(fn.params)), fn.results), fn.params)
-	return all[:n:n], all[n:]
+// Enter prepares a call of fn. Its code gets host from [Host].
+func (t *Thread) Enter(fn *Func, host unsafe.Pointer, captured []reflect.Value) {
+	if t.root = t.reuse(fn, nil); t.root == nil {
+		t.root = t.allocate(fn, nil)
+	}
+	t.root.capture(captured)
+	t.host = host
+}
+
+// Variables returns the results and the parameters of that call, until Leave.
+func (t *Thread) Variables() (results, params []reflect.Value) {
+	fn := t.root.fn
+	all := t.root.appendValues(make([]reflect.Value, 0, len(fn.signature)), fn.signature)
+	return all[:fn.results], all[fn.results:]
+}
+
+// Registers is Variables by address. Each variable follows the one before at the start of a word.
+func (t *Thread) Registers() (results, params unsafe.Pointer) {
+	f := unsafe.Pointer(t.root)
+	return unsafe.Add(f, firstReg), unsafe.Add(f, t.root.fn.firstParam)
 }
 
 // Leave ends the call, after which the thread can take another.
-func (t *Thread) Leave() { t.host, t.root, t.top = nil, nil, nil }
+func (t *Thread) Leave() {
+	t.release(t.root)
+	t.host, t.root, t.top = nil, nil, nil
+}
 
 // Unwind yields the name and position of each call that a panic or a stop has
 // cut short, innermost first. Only the outermost call then remains.
 func (t *Thread) Unwind() iter.Seq2[string, token.Pos] {
 	return func(yield func(string, token.Pos) bool) {
-		for f := t.top; f != nil && yield(f.fn.name, f.fn.pos[f.pc]); f = f.link {
+		for f := t.top; f != nil && yield(f.fn.name, f.fn.pos[f.pc/uint32(instrSize)]); f = f.link {
 		}
 		t.top = t.root
 	}
@@ -71,56 +85,67 @@ func (f *Frame) InWrappers() bool {
 	return true
 }
 
-func (t *Thread) poll() {
-	if t.stopped.Load() {
-		runtime.Goexit()
+// reuse starts a call in an idle frame. It returns nil if there is none, or no code, or the thread has been stopped.
+func (t *Thread) reuse(fn *Func, caller *Frame) *Frame {
+	if fn != nil && !t.stopped.Load() {
+		idle := &t.idle[fn.bucket%buckets]
+		if f := *idle; f != nil && f.fn == fn {
+			*idle, f.link, t.top = f.link, caller, f
+			return f
+		}
 	}
+	return nil
 }
 
-// call starts a call from f, and returns the new frame. If the function
-// is not one for the machine to enter, it makes the whole call and returns nil.
-func (t *Thread) call(f *Frame, c *callSite) *Frame {
-	var fn *Func
-	var captured []reflect.Value
-	if c.Static != nil {
-		fn = c.Static.Load()
-	} else {
-		fn, captured = c.Resolve(f.Pointer(c.Value))
-	}
-	if fn == nil {
-		if c.Otherwise(f); c.Poll {
-			t.poll()
-		}
-		return nil
-	}
-	t.poll()
-	idle := &t.idle[fn.bucket%buckets]
-	callee := *idle
-	if callee != nil && callee.fn == fn {
-		*idle = callee.link
-	} else {
-		if f.depth > maxDepth {
-			t.overflow()
-		}
-		callee, *idle = fn.newFrame(t), nil
-	}
-	callee.link, callee.depth, t.top = f, f.depth+fn.depth, callee
-	c.in.run(callee, f)
-	if len(captured) > 0 {
-		callee.capture(captured)
-	}
-	return callee
-}
-
-// ret ends the call f, and returns its caller and the instruction that made it.
-func (t *Thread) ret(f *Frame) (*Frame, *instr) {
-	caller, fn := f.link, f.fn
-	in := &caller.fn.code[caller.pc]
-	in.call.out.run(caller, f)
-	for _, r := range fn.volatile { // or the idle frame would keep garbage alive
+// release makes a frame idle.
+func (t *Thread) release(f *Frame) {
+	for _, r := range f.fn.volatile { // or it would keep garbage alive
 		*at[unsafe.Pointer](f, r) = nil
 	}
-	idle := &t.idle[fn.bucket%buckets]
-	f.link, *idle, t.top = *idle, f, caller
-	return caller, in
+	idle := &t.idle[f.fn.bucket%buckets]
+	f.link, *idle = *idle, f
+}
+
+// allocate starts a call in a new frame. Only that takes memory, so only that looks at the depth, and seldom.
+func (t *Thread) allocate(fn *Func, caller *Frame) *Frame {
+	if t.allocated += fn.depth; t.allocated > maxDepth/8 {
+		depth := 0
+		for f := caller; f != nil; f = f.link {
+			depth += f.fn.depth
+		}
+		if t.allocated = 0; depth > maxDepth {
+			t.overflow()
+		}
+	}
+	f := fn.newFrame(t)
+	t.idle[fn.bucket%buckets], f.link, t.top = nil, caller, f
+	return f
+}
+
+// call does what reuse has declined. If the machine cannot enter the function, it makes the whole call and returns nil.
+func (t *Thread) call(f *Frame, c *callSite, fn *Func) *Frame {
+	if fn == nil {
+		c.Otherwise(f)
+	}
+	if (fn != nil || c.Poll) && t.stopped.Load() {
+		exit()
+	}
+	if fn == nil {
+		return nil
+	}
+	return t.allocate(fn, f)
+}
+
+// callValue is call for a function value, and also passes the arguments.
+func (t *Thread) callValue(f *Frame, c *callSite) *Frame {
+	fn, captured := c.Resolve(f.Pointer(c.Value))
+	callee := t.reuse(fn, f)
+	if callee == nil {
+		if callee = t.call(f, c, fn); callee == nil {
+			return nil
+		}
+	}
+	c.in.copyWords(callee, f)
+	callee.capture(captured)
+	return callee
 }
