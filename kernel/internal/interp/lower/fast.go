@@ -51,6 +51,7 @@ func (l *Linker) assemble(fn *ssa.Function, code *rt.Code) (miss *rt.Miss) {
 			panic(v)
 		}
 	}()
+	code.Defers = defersOrRecovers(fn)
 	a.begin()
 	for range a.blocks {
 		a.labels = append(a.labels, a.b.NewLabel())
@@ -58,7 +59,7 @@ func (l *Linker) assemble(fn *ssa.Function, code *rt.Code) (miss *rt.Miss) {
 	for _, b := range a.blocks {
 		a.block(b)
 	}
-	code.Fast, code.Defers = a.b.Finish(), defersOrRecovers(fn)
+	code.Fast = a.b.Finish()
 	return nil
 }
 
@@ -86,7 +87,7 @@ func defersOrRecovers(fn *ssa.Function) bool {
 // begin makes the registers of the parameters and results. Where it can, these are the user's variables too.
 func (a *assembler) begin() {
 	a.b = vm.NewBuilder(vm.Header{
-		Name: a.code.Name, Wrapper: isWrapper(a.fn), TooLarge: a.miss,
+		Name: a.code.Name, Wrapper: isWrapper(a.fn), Hosted: a.code.Defers, TooLarge: a.miss,
 		Results:  each(typesOf(a.fn.Signature.Results()), a.erased),
 		Params:   each(a.fn.Params, func(p *ssa.Parameter) reflect.Type { return a.erased(p.Type()) }),
 		Captured: each(a.fn.FreeVars, func(v *ssa.FreeVar) reflect.Type { return a.erased(v.Type()) }),
@@ -152,10 +153,7 @@ func (a *assembler) instruction(in ssa.Instruction) {
 	case *ssa.Return:
 		results := each(in.Results, a.use)
 		a.flush()
-		for i, x := range results {
-			a.b.Move(a.b.Results[i].Reg, x.Reg, x.Type)
-		}
-		a.b.Return()
+		a.b.Return(each(results, func(x operand) vm.Reg { return x.Reg })...)
 	case *ssa.Alloc:
 		a.allocate(in)
 	case *ssa.Store:

@@ -85,7 +85,7 @@ func (a *assembler) call(in *ssa.Call) []operand {
 		return results
 	}
 	if call.Value, call.Resolve = fn.Reg, rt.FastCode; static != nil {
-		call.Static = static.slot.FastCode()
+		call.Static = static.slot.Slot()
 	}
 	if call.Otherwise = rt.CallAny(fn, call.Args, call.Results); isWrapper(a.fn) {
 		call.Otherwise = rt.CallForwarding(a.b.Local(frameType), fn, call)
@@ -151,7 +151,7 @@ func (a *assembler) builtin(name string, in *ssa.Call) []operand {
 		}
 		return []operand{a.frame()}
 	case "ssa:wrapnilchk":
-		p := a.copyOf(a.use(args[0]))
+		p := a.use(args[0]) // a parameter, which a wrapper never changes
 		a.failIfNil(p, in.Pos(), nilReceiver(args))
 		return []operand{p}
 	case "append":

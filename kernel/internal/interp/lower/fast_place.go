@@ -274,33 +274,52 @@ func (a *assembler) allocate(v *ssa.Alloc) {
 			a.places[v] = p
 		}
 		// A result or a parameter without a name is written before it is read, unless a panic is recovered.
-		if unnamed := shared && v.Comment == "" && a.fn.Recover == nil; !unnamed && !storedFirst(v) && !a.fieldsStoredFirst(v) {
+		unnamed := shared && v.Comment == "" && a.fn.Recover == nil
+		if !unnamed && !storedFirst(v) && !a.partsStoredFirst(v, t) {
 			a.clear(p)
 		}
 	}
 	a.fresh[v] = true
 }
 
-// fieldsStoredFirst reports whether v is a struct whose first uses set each of its fields, as a full literal does.
-func (a *assembler) fieldsStoredFirst(v *ssa.Alloc) bool {
-	t, ok := v.Type().Underlying().(*types.Pointer).Elem().Underlying().(*types.Struct)
-	uses := *v.Referrers()
-	if !ok || len(uses) < t.NumFields() {
+// partsStoredFirst reports whether the first uses of v set each of its fields or elements, as a full literal does.
+func (a *assembler) partsStoredFirst(v *ssa.Alloc, t reflect.Type) bool {
+	parts, uses := 0, *v.Referrers()
+	switch t.Kind() {
+	case reflect.Struct:
+		parts = t.NumField()
+	case reflect.Array:
+		parts = t.Len()
+	}
+	if parts == 0 || len(uses) < parts {
 		return false
 	}
 	last := 0
-	for i, use := range uses[:t.NumFields()] {
-		f, ok := use.(*ssa.FieldAddr)
-		if !ok || f.Field != i || len(*f.Referrers()) != 1 {
+	for i, use := range uses[:parts] {
+		part, ok := use.(ssa.Value)
+		if !ok || partIndex(part) != i || len(*part.Referrers()) != 1 {
 			return false
 		}
-		s, ok := (*f.Referrers())[0].(*ssa.Store)
-		if !ok || s.Addr != f || s.Block() != v.Block() {
+		s, ok := (*part.Referrers())[0].(*ssa.Store)
+		if !ok || s.Addr != part || s.Block() != v.Block() {
 			return false
 		}
 		last = max(last, a.index[s])
 	}
-	return !slices.ContainsFunc(uses[t.NumFields():], func(use ssa.Instruction) bool {
+	return !slices.ContainsFunc(uses[parts:], func(use ssa.Instruction) bool {
 		return use.Block() == v.Block() && a.index[use] < last
 	})
+}
+
+// partIndex returns the index of the field or element whose address v is, or -1 if that is not known.
+func partIndex(v ssa.Value) int {
+	switch v := v.(type) {
+	case *ssa.FieldAddr:
+		return v.Field
+	case *ssa.IndexAddr:
+		if c, ok := v.Index.(*ssa.Const); ok {
+			return int(c.Int64())
+		}
+	}
+	return -1
 }

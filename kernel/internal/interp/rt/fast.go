@@ -21,13 +21,13 @@ type Miss struct {
 	Reason string
 }
 
-// FastCode returns where the machine finds the code of f. That is nil while it cannot call f by itself.
-func (f *Func) FastCode() *atomic.Pointer[vm.Func] { return &f.fast }
+// Slot returns where the machine finds the code of f.
+func (f *Func) Slot() *vm.Slot { return f.fast }
 
 // FastCode returns the code and the captured variables of a function value, if the machine can call it by itself.
 func FastCode(fn unsafe.Pointer) (*vm.Func, []reflect.Value) {
 	if c := closures.Receiver(fn); c != nil {
-		return c.fn.fast.Load(), c.captured
+		return c.fn.fast.Code(), c.captured
 	}
 	return nil, nil
 }

@@ -17,7 +17,7 @@ import (
 type Func struct {
 	typ    reflect.Type
 	code   atomic.Pointer[Code]
-	fast   atomic.Pointer[vm.Func] // see FastCode
+	fast   *vm.Slot
 	static closure
 
 	callback func(*closure) any // see callbacks; nil for other shapes
@@ -70,19 +70,15 @@ func (x Index) try(slots []reflect.Value) {
 
 // NewFunc returns a function of the given type, with no code yet.
 func NewFunc(t reflect.Type) *Func {
-	f := &Func{typ: t, callback: callbacksByShape()[vm.Shape(t)]}
+	f := &Func{typ: t, fast: vm.NewSlot(), callback: callbacksByShape()[vm.Shape(t)]}
 	f.static.fn = f
 	return f
 }
 
 // Set replaces the code of f.
 func (f *Func) Set(c *Code) {
+	f.fast.Set(c.Fast)
 	f.code.Store(c)
-	if c.Defers {
-		f.fast.Store(nil)
-	} else {
-		f.fast.Store(c.Fast)
-	}
 }
 
 // Value returns f as an ordinary function, for one that captures nothing.

@@ -6,7 +6,6 @@ import (
 	"math"
 	"reflect"
 	"slices"
-	"sync/atomic"
 	"unsafe"
 
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rtype"
@@ -40,12 +39,11 @@ type Builder struct {
 	joined int   // the instruction at the latest label, which must not be merged with the one before
 }
 
-var functions atomic.Uint32 // how many have been built
-
 // A Header is what must be known of a function before its code.
 type Header struct {
 	Name    string // in call chains
 	Wrapper bool   // it only passes its call on
+	Hosted  bool   // each call needs a host of its own, and so must come through Thread.Enter
 
 	Results, Params, Captured []reflect.Type
 
@@ -56,7 +54,7 @@ type Header struct {
 // NewBuilder starts a function.
 func NewBuilder(h Header) *Builder {
 	b := &Builder{
-		fn: &Func{name: h.Name, wrapper: h.Wrapper}, layout: newLayout(), tooLarge: h.TooLarge,
+		fn: &Func{name: h.Name, wrapper: h.Wrapper, hosted: h.Hosted}, layout: newLayout(), tooLarge: h.TooLarge,
 		constants: map[any]Reg{}, spare: map[reflect.Type][]Reg{},
 	}
 	locals := func(types []reflect.Type) (vars []Var) {
@@ -69,23 +67,22 @@ func NewBuilder(h Header) *Builder {
 	b.fn.firstParam = Reg(b.layout.size)
 	b.Params = locals(h.Params)
 	b.Captured = locals(h.Captured)
-	b.Return() // see instr.plus
+	b.emit(instr{op: ret}) // see instr.plus
 	return b
 }
 
 // Finish returns the function.
 func (b *Builder) Finish() *Func {
-	b.Return() // see instr.plus
+	b.emit(instr{op: ret}) // see instr.plus
 	fn := b.fn
 	for i := range fn.code {
 		in := &fn.code[i]
-		if in.pc = uint32(i) * uint32(instrSize); in.op >= jump {
+		if in.pc = uint32(i); in.op >= jump {
 			in.n = int32(b.labels[in.n]-1-i) * instrSize
 		}
 	}
 	fn.frame, fn.depth = b.layout.structType(), max(b.layout.size, maxDepth/maxCalls)
-	fn.bucket = uint8(functions.Add(1))
-	fn.start, fn.signature, fn.results = &fn.code[0], partsOf(slices.Concat(b.Results, b.Params)), len(b.Results)
+	fn.signature, fn.results = partsOf(slices.Concat(b.Results, b.Params)), len(b.Results)
 	for _, v := range b.Captured {
 		fn.captured = append(fn.captured, capture{v.part(), v.Reg, v.Type.Kind() == reflect.Pointer})
 	}

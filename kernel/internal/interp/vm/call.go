@@ -2,7 +2,6 @@ package vm
 
 import (
 	"reflect"
-	"sync/atomic"
 	"unsafe"
 
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rtype"
@@ -10,8 +9,8 @@ import (
 
 // A Call is a call of a function that may turn out to be the machine's own.
 type Call struct {
-	// Static holds the code of a declared function. It is read at each call, so that it can be replaced.
-	Static *atomic.Pointer[Func]
+	// Static holds the code of a declared function.
+	Static *Slot
 
 	// Without Static, Resolve gives the code and the captured variables of the function in Value.
 	Value   Reg
@@ -32,48 +31,102 @@ type callSite struct {
 // Call adds a call.
 func (b *Builder) Call(c Call) {
 	site := &callSite{Call: c}
+	var in, out wordList
 	next := firstReg // the signature fixes where the callee has them: see NewBuilder
 	for _, v := range c.Results {
-		site.out.add(v.Reg, next, v.Type)
+		out.add(v.Reg, next, v.Type)
 		next += Reg(word * words(v.Type))
 	}
 	for _, v := range c.Args {
-		site.in.add(next, v.Reg, v.Type)
+		in.add(next, v.Reg, v.Type)
 		next += Reg(word * words(v.Type))
 	}
+	site.in, site.out = in.transfer(), out.transfer()
+	call := instr{op: callValue, call: site}
 	if c.Static != nil {
-		b.emit(instr{op: callStatic, call: site})
-	} else {
-		b.emit(instr{op: callValue, call: site})
+		call.op, call.b = callStatic, Reg(c.Static.bucket)
+	}
+	if len(c.Results) > 0 {
+		call.a = c.Results[0].Reg
+	}
+	b.emit(call)
+}
+
+// Return ends the call, with the given registers as its results.
+func (b *Builder) Return(results ...Reg) {
+	switch {
+	case len(results) == 0:
+		b.emit(instr{op: retNothing})
+	case len(results) == 1 && kindOfRegister(b.Results[0].Type) == wordType:
+		b.emit(instr{op: retWord, b: results[0]})
+	default:
+		for i, r := range results {
+			b.Move(b.Results[i].Reg, r, b.Results[i].Type)
+		}
+		b.emit(instr{op: ret})
 	}
 }
 
-// Return ends the call.
-func (b *Builder) Return() { b.emit(instr{op: ret}) }
-
-// A transfer copies registers from one frame to another, word by word.
-type transfer struct{ numbers, pointers []pair }
-
+// A pair is a word to copy from one frame to another.
 type pair struct{ to, from Reg }
 
-func (t *transfer) add(to, from Reg, typ reflect.Type) {
+type wordList struct{ numbers, pointers []pair }
+
+func (l *wordList) add(to, from Reg, typ reflect.Type) {
 	pointers := pointersIn(nil, typ, 0)
 	for i := Reg(0); i < Reg(typ.Size()); i += word {
 		if len(pointers) > 0 && pointers[0] == i {
-			t.pointers, pointers = append(t.pointers, pair{to + i, from + i}), pointers[1:]
+			l.pointers, pointers = append(l.pointers, pair{to + i, from + i}), pointers[1:]
 		} else {
-			t.numbers = append(t.numbers, pair{to + i, from + i})
+			l.numbers = append(l.numbers, pair{to + i, from + i})
 		}
 	}
 }
 
-func (t *transfer) copyWords(to, from *Frame) {
-	for _, p := range t.numbers {
-		*at[int](to, p.to) = *at[int](from, p.from)
+// A transfer copies arguments or results. Most fit in its first words, which need no loop.
+type transfer struct {
+	a, b, c pair // numbers
+	pointer pair
+	hasRest bool
+	rest    wordList
+}
+
+func (l wordList) transfer() transfer {
+	// Where there are fewer, it copies words for which that does no harm.
+	number, pointer := Reg(unsafe.Offsetof(Frame{}.spare)), Reg(unsafe.Offsetof(Frame{}.thread))
+	first := [...]pair{{number, number}, {number, number}, {number, number}}
+	rest := l.numbers[copy(first[:], l.numbers):]
+	t := transfer{a: first[0], b: first[1], c: first[2], pointer: pair{pointer, pointer}, rest: wordList{numbers: rest}}
+	if len(l.pointers) > 0 {
+		t.pointer, t.rest.pointers = l.pointers[0], l.pointers[1:]
 	}
-	for _, p := range t.pointers {
-		*at[unsafe.Pointer](to, p.to) = *at[unsafe.Pointer](from, p.from)
+	t.hasRest = len(t.rest.numbers)+len(t.rest.pointers) > 0
+	return t
+}
+
+// A transfer is these three in turn. As one function they would be too long to be inlined.
+
+func (t *transfer) copyNumbers(to, from *Frame) {
+	p, q := unsafe.Pointer(to), unsafe.Pointer(from)
+	*(*int)(unsafe.Add(p, t.a.to)) = *(*int)(unsafe.Add(q, t.a.from))
+	*(*int)(unsafe.Add(p, t.b.to)) = *(*int)(unsafe.Add(q, t.b.from))
+	*(*int)(unsafe.Add(p, t.c.to)) = *(*int)(unsafe.Add(q, t.c.from))
+}
+
+func (t *transfer) copyRest(to, from *Frame) {
+	if t.hasRest {
+		p, q := unsafe.Pointer(to), unsafe.Pointer(from)
+		for _, w := range t.rest.numbers {
+			*(*int)(unsafe.Add(p, w.to)) = *(*int)(unsafe.Add(q, w.from))
+		}
+		for _, w := range t.rest.pointers {
+			*(*unsafe.Pointer)(unsafe.Add(p, w.to)) = *(*unsafe.Pointer)(unsafe.Add(q, w.from))
+		}
 	}
+}
+
+func (t *transfer) copyPointer(to, from *Frame) {
+	*at[unsafe.Pointer](to, t.pointer.to) = *at[unsafe.Pointer](from, t.pointer.from)
 }
 
 // Reflective returns a step that calls body. That gets the registers themselves, not copies.

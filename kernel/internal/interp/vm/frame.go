@@ -37,12 +37,20 @@ const word = 8
 // A Frame is the start of the memory of one call. The registers follow it: the
 // results, the parameters, and then all others, constants included.
 type Frame struct {
-	self    unsafe.Pointer // the register of that name
+	self unsafe.Pointer // the register of that name
+
+	// These never change. Some repeat what the others lead to, which shortens the chain of loads in a call.
 	fn      *Func
+	start   *instr
 	thread  *Thread
-	stopped *atomic.Bool // the thread's
-	link    *Frame       // the caller or, while the frame is idle, the next idle one
-	pc      uint32       // the offset of the latest instruction that calls or may panic
+	stopped *atomic.Bool
+	home    **Frame // the thread's list of idle frames that it returns to
+
+	link *Frame // the caller or, while the frame is idle, the next idle one
+	from *instr // the caller's instruction
+	pc   uint32 // the latest instruction that calls or may panic
+
+	spare int // see transfer
 }
 
 // self is a register that points to its frame. With it, instructions that
@@ -71,8 +79,8 @@ func (f *Frame) Pointer(r Reg) unsafe.Pointer { return *at[unsafe.Pointer](f, r)
 type Func struct {
 	name    string
 	wrapper bool
+	hosted  bool
 	code    []instr
-	start   *instr      // the first
 	pos     []token.Pos // of each instruction
 
 	frame      reflect.Type
@@ -87,6 +95,30 @@ type Func struct {
 	pointers []constant[unsafe.Pointer]
 	volatile []Reg // the words that are pointers and no constants
 }
+
+// A Slot holds the code of a function, which may be replaced while its callers run.
+type Slot struct {
+	code   atomic.Pointer[Func]
+	bucket uint8
+}
+
+var slots atomic.Uint32 // how many have been made
+
+// NewSlot returns an empty slot.
+func NewSlot() *Slot { return &Slot{bucket: uint8(slots.Add(1) % buckets)} }
+
+// Set replaces the code by fn, which must not have run yet, or by none.
+func (s *Slot) Set(fn *Func) {
+	if fn != nil {
+		if fn.bucket = s.bucket; fn.hosted {
+			fn = nil
+		}
+	}
+	s.code.Store(fn)
+}
+
+// Code returns the code, or nil if the machine cannot call the function by itself.
+func (s *Slot) Code() *Func { return s.code.Load() }
 
 type constant[T any] struct {
 	reg   Reg
@@ -103,7 +135,7 @@ type capture struct {
 // newFrame returns a frame that holds the constants. They stay when it is used again.
 func (fn *Func) newFrame(t *Thread) *Frame {
 	f := (*Frame)(rtype.Allocate(fn.frame))
-	f.self, f.fn, f.thread, f.stopped = unsafe.Pointer(f), fn, t, t.stopped
+	*f = Frame{self: unsafe.Pointer(f), fn: fn, start: &fn.code[0], thread: t, stopped: t.stopped, home: &t.idle[fn.bucket]}
 	for _, c := range fn.numbers {
 		*at[uint64](f, c.reg) = c.value
 	}

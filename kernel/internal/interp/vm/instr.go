@@ -107,6 +107,8 @@ const (
 	callStatic
 	callValue
 	ret
+	retNothing
+	retWord // b, to the call's register a
 
 	jump
 	addJumpLess // adds b to a, and compares a with c

@@ -28,7 +28,7 @@ type (
 // compiled code would do. An instruction that may raise one first notes its pc.
 func (t *Thread) Run() {
 	f := t.top
-	in := f.fn.start
+	in := f.start
 	for {
 		switch in = in.plus(instrSize); in.op {
 		case Add:
@@ -225,28 +225,46 @@ func (t *Thread) Run() {
 		case callStatic:
 			f.pc = in.pc
 			c := in.call
-			callee := f.thread.reuse(c.Static.Load(), f)
-			if callee == nil {
-				if callee = f.thread.call(f, c, c.Static.Load()); callee == nil {
-					continue
-				}
+			fn, idle := c.Static.code.Load(), &f.thread.idle[uint(in.b)%buckets]
+			callee := *idle
+			if callee != nil && callee.fn == fn && !f.stopped.Load() {
+				*idle, callee.link, callee.from, f.thread.top = callee.link, f, in, callee
+			} else if callee = f.call(in, fn); callee == nil {
+				continue
 			}
-			c.in.copyWords(callee, f)
-			f, in = callee, callee.fn.start
+			c.in.copyNumbers(callee, f)
+			c.in.copyPointer(callee, f)
+			c.in.copyRest(callee, f)
+			f, in = callee, callee.start
 		case callValue:
 			f.pc = in.pc
-			if callee := f.thread.callValue(f, in.call); callee != nil {
-				f, in = callee, callee.fn.start
+			if callee := f.callValue(in); callee != nil {
+				f, in = callee, callee.start
 			}
 		case ret:
-			callee := f
-			if f = f.link; f == nil {
+			if f.link == nil {
 				return
 			}
-			in = f.fn.start.plus(int32(f.pc))
-			in.call.out.copyWords(f, callee)
-			f.thread.release(callee)
-			f.thread.top = f
+			out := &f.from.call.out
+			out.copyNumbers(f.link, f)
+			out.copyPointer(f.link, f)
+			out.copyRest(f.link, f)
+			in = f.from
+			f = f.release()
+		case retNothing:
+			if f.link == nil {
+				return
+			}
+			in = f.from
+			f = f.release()
+		case retWord:
+			if f.link == nil {
+				*at[int](f, firstReg) = *at[int](f, in.b)
+				return
+			}
+			*at[int](f.link, f.from.a) = *at[int](f, in.b)
+			in = f.from
+			f = f.release()
 
 		case jump:
 			goto taken

@@ -39,9 +39,7 @@ func NewThread(stopped *atomic.Bool, overflow func()) *Thread {
 
 // Enter prepares a call of fn. Its code gets host from [Host].
 func (t *Thread) Enter(fn *Func, host unsafe.Pointer, captured []reflect.Value) {
-	if t.root = t.reuse(fn, nil); t.root == nil {
-		t.root = t.allocate(fn, nil)
-	}
+	t.root = t.push(fn, nil, nil)
 	t.root.capture(captured)
 	t.host = host
 }
@@ -61,7 +59,7 @@ func (t *Thread) Registers() (results, params unsafe.Pointer) {
 
 // Leave ends the call, after which the thread can take another.
 func (t *Thread) Leave() {
-	t.release(t.root)
+	t.root.release()
 	t.host, t.root, t.top = nil, nil, nil
 }
 
@@ -69,7 +67,7 @@ func (t *Thread) Leave() {
 // cut short, innermost first. Only the outermost call then remains.
 func (t *Thread) Unwind() iter.Seq2[string, token.Pos] {
 	return func(yield func(string, token.Pos) bool) {
-		for f := t.top; f != nil && yield(f.fn.name, f.fn.pos[f.pc/uint32(instrSize)]); f = f.link {
+		for f := t.top; f != nil && yield(f.fn.name, f.fn.pos[f.pc]); f = f.link {
 		}
 		t.top = t.root
 	}
@@ -85,28 +83,28 @@ func (f *Frame) InWrappers() bool {
 	return true
 }
 
-// reuse starts a call in an idle frame. It returns nil if there is none, or no code, or the thread has been stopped.
-func (t *Thread) reuse(fn *Func, caller *Frame) *Frame {
-	if fn != nil && !t.stopped.Load() {
-		idle := &t.idle[fn.bucket%buckets]
-		if f := *idle; f != nil && f.fn == fn {
-			*idle, f.link, t.top = f.link, caller, f
-			return f
-		}
+// push starts a call, in an idle frame if there is one. Run does the same for its commonest case.
+func (t *Thread) push(fn *Func, caller *Frame, from *instr) *Frame {
+	idle := &t.idle[fn.bucket%buckets]
+	f := *idle
+	if f == nil || f.fn != fn {
+		f = t.allocate(fn, caller)
 	}
-	return nil
+	*idle, f.link, f.from, t.top = f.link, caller, from, f
+	return f
 }
 
-// release makes a frame idle.
-func (t *Thread) release(f *Frame) {
+// release makes f idle, and returns its caller.
+func (f *Frame) release() *Frame {
 	for _, r := range f.fn.volatile { // or it would keep garbage alive
 		*at[unsafe.Pointer](f, r) = nil
 	}
-	idle := &t.idle[f.fn.bucket%buckets]
-	f.link, *idle = *idle, f
+	caller := f.link
+	f.link, *f.home, f.thread.top = *f.home, f, caller
+	return caller
 }
 
-// allocate starts a call in a new frame. Only that takes memory, so only that looks at the depth, and seldom.
+// allocate returns a new frame. Only that takes memory, so only that looks at the depth, and seldom.
 func (t *Thread) allocate(fn *Func, caller *Frame) *Frame {
 	if t.allocated += fn.depth; t.allocated > maxDepth/8 {
 		depth := 0
@@ -117,35 +115,34 @@ func (t *Thread) allocate(fn *Func, caller *Frame) *Frame {
 			t.overflow()
 		}
 	}
-	f := fn.newFrame(t)
-	t.idle[fn.bucket%buckets], f.link, t.top = nil, caller, f
-	return f
+	return fn.newFrame(t)
 }
 
-// call does what reuse has declined. If the machine cannot enter the function, it makes the whole call and returns nil.
-func (t *Thread) call(f *Frame, c *callSite, fn *Func) *Frame {
+// call starts a call from f, and returns the new frame. If there is no code, it makes the whole call and returns nil.
+func (f *Frame) call(in *instr, fn *Func) *Frame {
 	if fn == nil {
-		c.Otherwise(f)
+		in.call.Otherwise(f)
 	}
-	if (fn != nil || c.Poll) && t.stopped.Load() {
+	if (fn != nil || in.call.Poll) && f.stopped.Load() {
 		exit()
 	}
 	if fn == nil {
 		return nil
 	}
-	return t.allocate(fn, f)
+	return f.thread.push(fn, f, in)
 }
 
 // callValue is call for a function value, and also passes the arguments.
-func (t *Thread) callValue(f *Frame, c *callSite) *Frame {
+func (f *Frame) callValue(in *instr) *Frame {
+	c := in.call
 	fn, captured := c.Resolve(f.Pointer(c.Value))
-	callee := t.reuse(fn, f)
-	if callee == nil {
-		if callee = t.call(f, c, fn); callee == nil {
-			return nil
-		}
+	if fn == nil || f.stopped.Load() {
+		return f.call(in, fn)
 	}
-	c.in.copyWords(callee, f)
+	callee := f.thread.push(fn, f, in)
+	c.in.copyNumbers(callee, f)
+	c.in.copyPointer(callee, f)
+	c.in.copyRest(callee, f)
 	callee.capture(captured)
 	return callee
 }
