@@ -25,8 +25,27 @@ const (
 	Crashed  = "crashed" // the process ended, hung or printed without end
 )
 
-// A Result holds the three runs of one program.
-type Result struct{ Compiled, Whole, InCells Outcome }
+// A Result holds the runs of one program.
+type Result struct {
+	Compiled    Outcome
+	Interpreted [len(ways)]Outcome
+}
+
+// A way is how the interpreter is given a program.
+type way struct {
+	name    string
+	inCells bool
+	slow    [2]bool // whether the fast path is off for even cells, and for odd ones
+}
+
+// The last way has each engine call the other.
+var ways = [...]way{
+	{"whole", false, [2]bool{}},
+	{"in cells", true, [2]bool{}},
+	{"whole, without the fast path", false, [2]bool{true, true}},
+	{"in cells, without the fast path", true, [2]bool{true, true}},
+	{"in cells, every other one without the fast path", true, [2]bool{true, false}},
+}
 
 // The verdicts on a Result.
 const (
@@ -35,12 +54,14 @@ const (
 	Invalid = "invalid" // the compiled program crashed, so there is nothing to compare with
 )
 
-// worst returns the interpreted run that differs from the compiled one, if any does.
+// worst returns the first interpreted run that differs from the compiled one, if any does.
 func (r Result) worst() (name string, o Outcome) {
-	if r.Whole.Output != r.Compiled.Output || r.Whole.Status != r.Compiled.Status {
-		return "whole", r.Whole
+	for i, o := range r.Interpreted {
+		if o.Output != r.Compiled.Output || o.Status != r.Compiled.Status {
+			return ways[i].name, o
+		}
 	}
-	return "in cells", r.InCells
+	return "", r.Compiled
 }
 
 // Verdict returns Same, Silent or Invalid, or the status with which the interpreter failed.
@@ -76,23 +97,30 @@ func (r Result) String() string {
 	}
 }
 
-// Compare runs each program compiled, interpreted whole, and interpreted in
-// cells. It needs the go command. The interpreter runs in copies of the calling
-// process, which must therefore call [Serve] as it starts.
+// Compare runs each program compiled, and interpreted in each of the ways: whole and
+// in cells, with the fast path and without. It needs the go command. The interpreter
+// runs in copies of the calling process, which must therefore call [Serve] as it starts.
 func Compare(ctx context.Context, programs []string) ([]Result, error) {
 	renamed := make([]string, len(programs))
-	var jobs [][]string
 	for i, program := range programs {
 		renamed[i] = strings.ReplaceAll(program, randprog.Suffix, fmt.Sprint("_", i))
-		jobs = append(jobs, []string{renamed[i]}, randprog.Cells(renamed[i]))
 	}
 	compiled, err := compileAndRun(ctx, renamed)
 	if err != nil {
 		return nil, err
 	}
-	for i, o := range compiled {
-		if o.Status == Crashed {
-			jobs[2*i], jobs[2*i+1] = nil, nil
+	var jobs []job
+	for i, program := range renamed {
+		for _, w := range ways {
+			j := job{Slow: w.slow}
+			switch {
+			case compiled[i].Status == Crashed: // there is nothing to compare with
+			case w.inCells:
+				j.Cells = randprog.Cells(program)
+			default:
+				j.Program = program
+			}
+			jobs = append(jobs, j)
 		}
 	}
 	interpreted, err := interpret(ctx, jobs)
@@ -101,7 +129,7 @@ func Compare(ctx context.Context, programs []string) ([]Result, error) {
 	}
 	results := make([]Result, len(programs))
 	for i := range results {
-		results[i] = Result{compiled[i], interpreted[2*i], interpreted[2*i+1]}
+		results[i] = Result{compiled[i], [len(ways)]Outcome(interpreted[len(ways)*i:])}
 	}
 	return results, nil
 }

@@ -16,13 +16,18 @@ func TestMain(m *testing.M) {
 
 func TestVerdicts(t *testing.T) {
 	good := Outcome{Output: "1\n2\n", Status: Finished}
+	result := func(compiled Outcome, way int, interpreted Outcome) Result {
+		r := Result{compiled, [...]Outcome{good, good, good, good, good}}
+		r.Interpreted[way] = interpreted
+		return r
+	}
 	for want, r := range map[string]Result{
-		"same":                                   {good, good, good},
-		"silent difference, whole, in line 2":    {good, Outcome{"1\n3\n", Finished, ""}, good},
-		"silent difference, in cells, in line 2": {good, good, Outcome{"1\n", Finished, ""}},
-		"silent difference, whole, in line 4":    {Outcome{"1\n2\n", Panicked, ""}, good, good},
-		"refused, in cells: why":                 {good, good, Outcome{"", Refused, "why"}},
-		"invalid":                                {Outcome{Status: Crashed}, good, good},
+		"same":                                   result(good, 0, good),
+		"silent difference, whole, in line 2":    result(good, 0, Outcome{"1\n3\n", Finished, ""}),
+		"silent difference, in cells, in line 2": result(good, 1, Outcome{"1\n", Finished, ""}),
+		"silent difference, whole, in line 4":    result(Outcome{"1\n2\n", Panicked, ""}, 0, good),
+		"refused, in cells, every other one":     result(good, 4, Outcome{"", Refused, "why"}),
+		"invalid":                                result(Outcome{Status: Crashed}, 0, good),
 	} {
 		if got := r.String(); !strings.HasPrefix(got, want) {
 			t.Errorf("got %q, want %q", got, want)

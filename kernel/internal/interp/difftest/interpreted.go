@@ -11,17 +11,24 @@ import (
 	"os/exec"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/cell"
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/lower"
 )
 
 // firstJob names the variable that makes a process a child, and tells it where to start.
 const firstJob = "TRACERLAB_DIFFTEST_FIRST_JOB"
 
-// interpret runs jobs, each one program or a list of cells, in child processes.
-func interpret(ctx context.Context, jobs [][]string) ([]Outcome, error) {
+// A job is a program, or a list of cells.
+type job struct {
+	Program string
+	Cells   []string
+	Slow    [2]bool // see way
+}
+
+// interpret runs jobs in child processes.
+func interpret(ctx context.Context, jobs []job) ([]Outcome, error) {
 	self, err := os.Executable()
 	if err != nil {
 		return nil, err
@@ -44,13 +51,13 @@ func Serve() {
 	if err != nil {
 		return
 	}
-	var jobs [][]string
+	var jobs []job
 	if err := gob.NewDecoder(os.Stdin).Decode(&jobs); err != nil {
 		log.Fatal(err)
 	}
-	for _, job := range jobs[first:] {
+	for _, j := range jobs[first:] {
 		status, detail := Finished, ""
-		if err := run(job); err != nil {
+		if err := run(j); err != nil {
 			status, detail = Panicked, err.Error()
 			if failure, ok := errors.AsType[*cell.Error](err); ok && failure.Kind == cell.KindCompile {
 				status = Refused
@@ -61,13 +68,24 @@ func Serve() {
 	os.Exit(0)
 }
 
-func run(job []string) error {
+func run(j job) error {
 	ctx := context.Background()
-	if len(job) == 1 && strings.HasPrefix(job[0], "package ") {
-		return cell.RunProgram(ctx, "program.go", job[0])
+	setFastPath := func(i int) {
+		value := "on"
+		if j.Slow[i%2] {
+			value = "off"
+		}
+		if err := os.Setenv(lower.FastPathVariable, value); err != nil {
+			log.Fatal(err)
+		}
+	}
+	if j.Program != "" {
+		setFastPath(0)
+		return cell.RunProgram(ctx, "program.go", j.Program)
 	}
 	session := cell.NewSession()
-	for i, source := range job {
+	for i, source := range j.Cells {
+		setFastPath(i)
 		c := cell.Cell{Name: fmt.Sprintf("In[%d]", i+1), Source: source, Warn: func(string) {}}
 		if _, err := session.Run(ctx, c); err != nil {
 			return err

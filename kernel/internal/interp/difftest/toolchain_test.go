@@ -12,11 +12,12 @@ import (
 	"testing"
 
 	"github.com/tracerlab/tracerlab/internal/testkit/testenv"
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/lower"
 )
 
-var runSlow = flag.Bool("slow", false, "also run the toolchain's programs that take minutes to interpret")
+var runSlow = flag.Bool("slow", false, "run the toolchain's exhaustive programs in yaegi too, which takes minutes")
 
-// slow gives the cause for each of the toolchain's programs that runs only with -slow. All others must pass.
+// slow gives the cause for each of the toolchain's programs that yaegi runs only with -slow.
 var slow = map[string]string{
 	"copy.go":         "it fills and checks its slices for each of 43,560 cases",
 	"divmod.go":       "it checks millions of quotients by long division",
@@ -25,8 +26,8 @@ var slow = map[string]string{
 }
 
 // TestToolchainPrograms runs the Go toolchain's own test programs where they
-// lie, with "tracerlab run". As under Go's test driver, a program passes if it
-// exits with status 0 and prints just what its .out file holds, or nothing.
+// lie, with "tracerlab run", with the fast path and without. As under Go's test driver, a
+// program passes if it exits with status 0 and prints just what its .out file holds, or nothing.
 func TestToolchainPrograms(t *testing.T) {
 	goTool := testenv.Program(t, "go")
 	root, err := exec.Command(goTool, "env", "GOROOT").Output()
@@ -47,11 +48,17 @@ func TestToolchainPrograms(t *testing.T) {
 	passed := 0
 	for _, name := range names {
 		t.Run(name, func(t *testing.T) {
-			if cause, ok := slow[name]; ok && !*runSlow {
-				t.Skip("runs only with -slow:", cause)
+			for _, fastPath := range []string{"on", "off"} {
+				t.Run(fastPath, func(t *testing.T) {
+					if cause, ok := slow[name]; ok && fastPath == "off" && !*runSlow {
+						t.Skip("runs only with -slow:", cause)
+					}
+					runProgram(t, binary, filepath.Join(dir, name), fastPath)
+				})
 			}
-			runProgram(t, binary, filepath.Join(dir, name))
-			passed++
+			if !t.Failed() {
+				passed++
+			}
 		})
 	}
 	t.Logf("%d of %d programs passed", passed, len(names))
@@ -90,13 +97,13 @@ func runPrograms(t *testing.T, dir string) (names []string) {
 	return names
 }
 
-func runProgram(t *testing.T, binary, file string) {
+func runProgram(t *testing.T, binary, file, fastPath string) {
 	want, err := os.ReadFile(strings.TrimSuffix(file, ".go") + ".out")
 	if err != nil && !os.IsNotExist(err) {
 		t.Fatal(err)
 	}
 	cmd := exec.CommandContext(t.Context(), binary, "run", file)
-	cmd.Dir = t.TempDir()
+	cmd.Dir, cmd.Env = t.TempDir(), append(os.Environ(), lower.FastPathVariable+"="+fastPath)
 	if got, err := cmd.CombinedOutput(); err != nil || string(got) != string(want) {
 		t.Fatalf("exit: %v; output:\n%.600s\nwant:\n%.300s", err, got, want)
 	}

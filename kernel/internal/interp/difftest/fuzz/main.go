@@ -1,5 +1,5 @@
-// Command fuzz runs random programs compiled, interpreted whole, and interpreted
-// in cells, and reports those whose output differs:
+// Command fuzz runs random programs compiled, and interpreted whole and in
+// cells, with the fast path and without. It reports those whose output differs:
 //
 //	go run ./kernel/internal/interp/difftest/fuzz -n 10000
 //
