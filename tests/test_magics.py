@@ -29,7 +29,9 @@ def test_who_and_reset(kernel):
 @pytest.mark.parametrize("code", ["exit", "quit()"])
 def test_exit_asks_the_console_to_end(kernel, code):
     reply = kernel.run(code).reply
-    assert reply["status"] == "ok" and reply["payload"] == [{"source": "ask_exit", "keepkernel": False}]
+    assert reply["status"] == "ok" and reply["payload"] == [
+        {"source": "ask_exit", "keepkernel": False}
+    ]
 
 
 def test_reset_stops_goroutines(kernel):
@@ -47,6 +49,20 @@ def test_time(kernel):
         r"ab\nWall time.*\n",
         kernel.run('%time\n!printf a\nprintln := "b"\nfmt.Println(println)').stdout,
     )
+
+
+def test_time_says_what_missed_the_fast_path(kernel):
+    kernel.run(
+        "func at(p *int) int {\n\treturn *(*int)(unsafe.Pointer(uintptr(unsafe.Pointer(p))))\n}"
+    )
+    kernel.run("func twice(p *int) int { return 2 * at(p) }\nn := 21")
+    result = kernel.run("%time twice(&n) + twice(&n)")
+    assert result.value == "84"
+    assert re.fullmatch(
+        r"Wall time.*\nIn\[\d+\]:2:\d+: at missed the fast path: .* from a uintptr.*\n",
+        result.stdout,
+    )
+    assert re.fullmatch(r"Wall time.*\n", kernel.run("%time n++").stdout)
 
 
 def test_shell(kernel):

@@ -29,7 +29,7 @@ func RunProgram(ctx context.Context, name, source string) error {
 	} else if err != nil {
 		return s.refusal(err)
 	}
-	failure := rt.Guard(ctx, rt.Options{Program: true}, func() {
+	failure := rt.Guard(ctx, rt.Options{Program: true, Missed: s.missWatcher(ctx)}, func() {
 		for _, step := range steps {
 			step()
 		}

@@ -108,6 +108,7 @@ func (s *Session) Run(ctx context.Context, cell Cell) ([]any, error) {
 		Started: func(ctx context.Context) { *s.ctx = ctx },
 		Late:    func(f *rt.Failure) { cell.Warn(s.failure(f).Error()) },
 		Warn:    func(pos token.Pos, text string) { (*s.warn.Load())(pos, text) },
+		Missed:  s.missWatcher(ctx),
 	}
 	c := s.newCheck(parsed)
 	if err := c.resolveImports(ctx, warn); err != nil {

@@ -41,7 +41,7 @@ type assembler struct {
 // assemble gives code a body for the register machine, or says why it cannot have one.
 func (l *Linker) assemble(fn *ssa.Function, code *rt.Code) (miss *rt.Miss) {
 	if fastPathIsOff() {
-		return &rt.Miss{Reason: FastPathVariable + " turned the fast path off"}
+		return &rt.Miss{Reason: FastPathVariable + " was off when it was defined"}
 	}
 	a := &assembler{values: map[ssa.Value]operand{}, tuples: map[ssa.Value][]operand{}, places: map[ssa.Value]place{}}
 	a.schedule = l.newSchedule(fn, code, a.materialize)

@@ -74,7 +74,9 @@ func (w *worker) runCell(ctx context.Context, c cell.Cell) (values []any, err er
 	}
 	for _, part := range parts {
 		if isTimer(part) {
-			defer w.startTimer()()
+			var stop func()
+			ctx, stop = w.startTimer(ctx)
+			defer stop()
 			continue
 		}
 		values, err = w.runPart(ctx, part, piece(c, part))

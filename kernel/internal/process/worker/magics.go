@@ -28,7 +28,7 @@ var usages = []usage{
 	{"", "?name", "Show the signature and documentation of a name, as Shift-Tab does."},
 	{"help", "%help", "Show this help."},
 	{"who", "%who", "List what cells have declared."},
-	{"time", "%time STATEMENT", "Time one statement or, with none, the rest of the cell."},
+	{"time", "%time STATEMENT", "Time one statement or, with none, the rest of the cell, and say what missed the fast path."},
 	{"run", "%run FILE", "Run a script of cells or a notebook here, keeping what it declares, or run a Go program."},
 	{"get", "%get PACKAGE", "Download a Go package for import, and add its module to go.mod. Alone, download what go.mod requires."},
 	{"reset", "%reset", "Forget what cells have declared, and stop their goroutines."},
@@ -111,7 +111,8 @@ func commandNames() (names []string) {
 func (w *worker) runPart(ctx context.Context, p magic.Part, c cell.Cell) ([]any, error) {
 	switch p.Kind {
 	case magic.Timed:
-		defer w.startTimer()()
+		ctx, stop := w.startTimer(ctx)
+		defer stop()
 		return w.session.Run(ctx, c)
 	case magic.Shell:
 		return nil, w.shell(ctx, c)
@@ -185,11 +186,17 @@ func oneLine(s string, width int) string {
 	return string(line)
 }
 
-// startTimer returns a function that prints the time since.
-func (w *worker) startTimer() func() {
+// startTimer returns the context for what is timed, and a function that prints
+// the time since, and the functions that have run outside the fast path.
+func (w *worker) startTimer(ctx context.Context) (context.Context, func()) {
+	ctx, misses := cell.WatchMisses(ctx)
 	wall, cpu := time.Now(), cpuTime()
-	return func() {
-		w.out.output(protocol.Output{Kind: protocol.Stdout, Text: fmt.Sprintf("Wall time: %v, CPU time: %v\n", threeDigits(time.Since(wall)), threeDigits(cpuTime()-cpu))})
+	return ctx, func() {
+		text := fmt.Sprintf("Wall time: %v, CPU time: %v\n", threeDigits(time.Since(wall)), threeDigits(cpuTime()-cpu))
+		for _, line := range misses() {
+			text += line + "\n"
+		}
+		w.out.output(protocol.Output{Kind: protocol.Stdout, Text: text})
 	}
 }
 
