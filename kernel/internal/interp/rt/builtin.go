@@ -1,6 +1,7 @@
 package rt
 
 import (
+	"fmt"
 	"math"
 	"reflect"
 	"unicode/utf8"
@@ -58,6 +59,10 @@ func Slice(t reflect.Type, given [3]bool) rtype.Body {
 		switch {
 		case x.Kind() == reflect.String:
 			return one(rtype.Retype(reflect.ValueOf(x.String()[b[0]:b[1]]), t))
+		case x.Kind() == reflect.Array && given[2] && b[2] > x.Len(): // which speaks of a length, not of a capacity
+			panic(runtimeError(fmt.Sprintf("runtime error: slice bounds out of range [::%d] with length %d", b[2], x.Len())))
+		case x.Kind() == reflect.Array && !given[2] && b[1] > x.Len():
+			panic(runtimeError(fmt.Sprintf("runtime error: slice bounds out of range [:%d] with length %d", b[1], x.Len())))
 		case given[2]:
 			_ = make([]struct{}, x.Cap())[b[0]:b[1]:b[2]]
 			x = x.Slice3(b[0], b[1], b[2])

@@ -11,8 +11,8 @@ import (
 const (
 	// maxDepth bounds the bytes of a chain of frames, as Go bounds a stack.
 	maxDepth = 1_000_000_000
-	// maxCalls bounds its length, so that an endless recursion is ended soon. It allows a flood fill of 2048² sites.
-	maxCalls = 5_000_000
+	// maxCalls bounds its length, so that an endless recursion is ended soon. It allows a flood fill of 128³ sites.
+	maxCalls = 2_500_000
 
 	// buckets is the number of a thread's lists of idle frames. Functions take them in turn, so
 	// those of one cell seldom share one. If two do, and alternate, their calls allocate.
