@@ -11,7 +11,7 @@ APIDIFF := .cache/apidiff-$(APIDIFF_VERSION)/apidiff
 # Generators with dependencies of their own are modules of their own.
 GENERATOR_MODULES = $(dir $(shell find engine -name go.mod))
 
-.PHONY: build test test-go test-python lint generate check-generated check-api bench-kernel bench-lattice-mc dist clean
+.PHONY: build test test-go test-python lint generate check-generated check-api bench-kernel bench-cells bench-lattice-mc dist clean
 
 build:
 	go build -o tracerlab ./cmd/tracerlab
@@ -62,6 +62,12 @@ check-api: $(RELEASES:%=.cache/api-%)
 
 bench-kernel: build $(VENV)/ready
 	$(VENV)/bin/python tests/bench_kernel.py ./tracerlab
+
+# Folders of Go programs, each with a twin in Python.
+LOOPS ?= $(wildcard ../shared/cells/speed) tests/testdata/speed
+
+bench-cells: build
+	$(PYTHON) tests/bench_cells.py ./tracerlab $(LOOPS)
 
 GARNET_SITES ?= ../shared/samples/llzo_lattice_site_list.dat
 
