@@ -41,9 +41,9 @@ func TestSeparateParts(t *testing.T) {
 			t.Errorf("%v was saved as %v", l, again)
 		}
 		gas := lattice.Gas{Lattice: l, Concentration: 0.5, TracerRate: 1, CrowderRate: 1}
-		_, first := theory.FirstOrder(gas)
+		_, timed := theory.FirstOrderAt(gas, 1)
 		_, exact := theory.Exact(t.Context(), gas, 2)
-		for _, err := range []error{first, exact} {
+		for _, err := range []error{timed, exact} {
 			if refused := err != nil && strings.Contains(err.Error(), "disconnected"); refused == l.Connected() {
 				t.Errorf("the theory of %v gives %v", l, err)
 			}

@@ -11,6 +11,7 @@ import (
 	"github.com/tracerlab/tracerlab/internal/distribution"
 	"github.com/tracerlab/tracerlab/internal/geometry"
 	"github.com/tracerlab/tracerlab/stdlib/plot/internal/scene"
+	"github.com/tracerlab/tracerlab/theory"
 )
 
 // Estimates adds markers with error bars, as ErrorBars does. An estimate that
@@ -24,6 +25,23 @@ func (f *Figure) Estimates(name string, x []float64, y []engine.Estimate, styles
 		s.Y, s.Err, s.Doubts = append(s.Y, e.Value), append(s.Err, e.Err), append(s.Doubts, e.Doubt)
 	}
 	return f.add("Estimates", s, styles, column{"y", s.Y})
+}
+
+// Bounds adds the intervals of theory.Bounds as a band. Its edges are drawn too,
+// so that it shows however narrow it is.
+func (f *Figure) Bounds(name string, x []float64, y []theory.Interval, styles ...Style) *Figure {
+	band := scene.Series{Kind: scene.Band, Name: name, X: x}
+	for _, b := range y {
+		band.Y, band.Y2 = append(band.Y, b.Lower), append(band.Y2, b.Upper)
+	}
+	before := len(f.panel.Series)
+	if f.add("Bounds", band, styles, column{"y", band.Y}); len(f.panel.Series) == before {
+		return f
+	}
+	for _, edge := range [][]float64{band.Y, band.Y2} {
+		f.add("Bounds", scene.Series{Kind: scene.Line, X: x, Y: edge, Size: 0.6, SameColor: true}, nil)
+	}
+	return f
 }
 
 // MSD returns the mean square displacement of each run against time, with its

@@ -33,9 +33,6 @@ func ofLattice(l *lattice.Lattice) (frontend.Bundle, error) {
 
 // firstOrder gives the first-order f of a half-filled lattice, or says why not.
 func firstOrder(ctx context.Context, l *lattice.Lattice) string {
-	if !l.Connected() {
-		return "no first-order f: the theory does not cover a disconnected lattice"
-	}
 	d, err := theory.FirstOrderTensor(ctx, lattice.Gas{Lattice: l, Concentration: 0.5, TracerRate: 1, CrowderRate: 1})
 	switch {
 	case err != nil && ctx.Err() != nil:

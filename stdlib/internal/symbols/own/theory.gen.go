@@ -7,6 +7,8 @@ import p "github.com/tracerlab/tracerlab/theory"
 func of_theory() []any {
 	return []any{
 		"Beta", p.Beta,
+		"Bounds", p.Bounds,
+		"BoundsAlong", p.BoundsAlong,
 		"Density", (*p.Density)(nil),
 		"Diffusion", (*p.Diffusion)(nil),
 		"Estimate", (*p.Estimate)(nil),
@@ -15,6 +17,7 @@ func of_theory() []any {
 		"FirstOrder", p.FirstOrder,
 		"FirstOrderAt", p.FirstOrderAt,
 		"FirstOrderTensor", p.FirstOrderTensor,
+		"Interval", (*p.Interval)(nil),
 		"MeanField", p.MeanField,
 		"MeanFieldDensity", p.MeanFieldDensity,
 		"SecondOrder", p.SecondOrder,
