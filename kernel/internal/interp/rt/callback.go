@@ -10,14 +10,15 @@ import (
 )
 
 // A function from reflect.MakeFunc is slow to make, and allocates several times
-// when compiled code calls it. So a function of a shape that sorts, heaps, integrals
-// and minimisers call millions of times is instead a method value of its closure.
+// when compiled code calls it. So a function of a shape that sorts, heaps, integrals,
+// minimisers and defer use millions of times is instead a method value of its closure.
 
 // callbacks gives those method values. Types of one vm.Shape are passed alike, so each serves them all.
 var callbacks = []func(c *closure) any{
 	func(c *closure) any { return c.ofFloat },
 	func(c *closure) any { return c.ofFloats },
 	func(c *closure) any { return c.ofSlice },
+	func(c *closure) any { return c.action },
 	func(c *closure) any { return c.holdsFor },
 	func(c *closure) any { return c.less },
 	func(c *closure) any { return c.lenMethod },
@@ -38,6 +39,7 @@ type indexes = pair[int, int]
 func (c *closure) ofFloat(x float64) float64     { return callBack[float64](c, x) }
 func (c *closure) ofFloats(x, y float64) float64 { return callBack[float64](c, [2]float64{x, y}) }
 func (c *closure) ofSlice(x []float64) float64   { return callBack[float64](c, x) }
+func (c *closure) action()                       { callBack[struct{}](c, struct{}{}) }
 func (c *closure) holdsFor(i int) bool           { return callBack[bool](c, i) }
 func (c *closure) less(i, j int) bool            { return callBack[bool](c, indexes{i, j}) }
 

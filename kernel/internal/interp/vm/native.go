@@ -17,7 +17,7 @@ import (
 func Native(fn Reg, args, results []Var) Step {
 	var in, out []reflect.Type
 	var regs []Reg
-	for _, v := range args {
+	for _, v := range withoutStructs(args) {
 		in, regs = append(in, v.Type), append(regs, v.Reg)
 	}
 	for _, v := range results {
@@ -27,6 +27,25 @@ func Native(fn Reg, args, results []Var) Step {
 		return build(fn, regs)
 	}
 	return nil
+}
+
+// withoutStructs puts their fields in place of the structs that consist of whole words. Go passes those alike,
+// as long as all arguments fit in the processor's registers, which they do for each shape that Native takes.
+func withoutStructs(args []Var) (flat []Var) {
+	for _, v := range args {
+		var fields []Var
+		if v.Type.Kind() == reflect.Struct {
+			for f := range v.Type.Fields() {
+				fields = append(fields, Var{v.Reg + Reg(f.Offset), f.Type})
+			}
+		}
+		if fields == nil || slices.ContainsFunc(fields, func(f Var) bool { return f.Type.Size()%word != 0 }) {
+			flat = append(flat, v)
+		} else {
+			flat = append(flat, withoutStructs(fields)...)
+		}
+	}
+	return flat
 }
 
 // Shape returns a text that two function types share if their values are passed alike.
@@ -97,6 +116,8 @@ var callers = sync.OnceValue(func() map[string]func(Reg, []Reg) Step {
 		call2[P, P, int](), call2[P, byte, any](), call2[string, L, string](),
 		call2[string, string, string](), call2[string, string, bool](), call2[string, string, int](),
 
+		call2[F, any, F](), call3[F, F, any, F](), call3[F, any, F, F](), call4[F, F, any, F, F](), // of distuv
+
 		call3[F, F, F, F](), call3[P, int, int, F](), call3[P, P, P, P](),
 
 		callPair[F, F, F](), callPair[C, F, F](), callPair[P, int, int](),
@@ -135,6 +156,15 @@ func call3[A, B, C, R any]() caller {
 	return caller{reflect.TypeFor[func(A, B, C) R](), func(fn Reg, r []Reg) Step {
 		return func(f *Frame) {
 			*at[R](f, r[3]) = (*at[func(A, B, C) R](f, fn))(*at[A](f, r[0]), *at[B](f, r[1]), *at[C](f, r[2]))
+		}
+	}}
+}
+
+func call4[A, B, C, D, R any]() caller {
+	return caller{reflect.TypeFor[func(A, B, C, D) R](), func(fn Reg, r []Reg) Step {
+		return func(f *Frame) {
+			a, b, c, d := *at[A](f, r[0]), *at[B](f, r[1]), *at[C](f, r[2]), *at[D](f, r[3])
+			*at[R](f, r[4]) = (*at[func(A, B, C, D) R](f, fn))(a, b, c, d)
 		}
 	}}
 }

@@ -61,6 +61,23 @@ func (b *Builder) Extend(to Var, s Reg) Place {
 	return b.Element(PlaceOf(to.Reg), to.Type, Index{Reg: to.Reg + Len, Plus: -1})
 }
 
+// Append sets a register to the slice s with the elements of another one after it.
+func (b *Builder) Append(to Var, s, more Reg) {
+	result, size := to.part(), int(to.Type.Elem().Size())
+	end := Var{b.Temp(to.Type), to.Type}
+	dst, src := end.part(), Var{more, to.Type}.part()
+	b.do(func(f *Frame) {
+		longer, n := at[slice](f, to.Reg), at[slice](f, more).len
+		if *longer = *at[slice](f, s); n == 0 {
+			return
+		}
+		result.In(unsafe.Pointer(f)).Grow(n)
+		*at[slice](f, end.Reg) = slice{unsafe.Add(longer.data, longer.len*size), n, n}
+		reflect.Copy(dst.In(unsafe.Pointer(f)), src.In(unsafe.Pointer(f)))
+		longer.len += n
+	})
+}
+
 // CopyElements is the built-in copy, for two slices of type t.
 func (b *Builder) CopyElements(count, to, from Reg, t reflect.Type) {
 	dst, src := Var{to, t}.part(), Var{from, t}.part()
