@@ -74,7 +74,7 @@ func (s *Session) undefinedHint(id *ast.Ident, parent ast.Node, nearMiss string)
 			return nearMiss
 		}
 	case *ast.CallExpr:
-		if parent.Fun != id {
+		if parent.Fun != id || strings.EqualFold(nearMiss, "; did you mean "+id.Name+"?") { // the user's own Sum, for sum
 			break
 		}
 		name := pythonNames[id.Name]

@@ -84,7 +84,8 @@ func (s *Session) outdated(name string) bool {
 	v := s.variables[name]
 	return v != nil && mentions(v.typ, func(obj *types.TypeName) bool {
 		if fromSource(obj.Pkg()) {
-			return s.loader.Loaded(obj.Pkg().Path()).Types.Scope().Lookup(obj.Name()) != obj
+			now := s.loader.Loaded(obj.Pkg().Path()).Types.Scope().Lookup(obj.Name())
+			return now == nil || s.linker.Key(now.Type()) != s.linker.Key(obj.Type())
 		}
 		return s.objects[obj.Name()] != obj
 	})

@@ -74,14 +74,7 @@ func (c *check) typeExpr(t types.Type) ast.Expr {
 		} else if sessionName(t.Obj()) == "" || !c.declaresType(t.Obj().Name()) {
 			x = c.alias(t.Origin())
 		}
-		if t.TypeArgs().Len() == 0 {
-			return x
-		}
-		instance := &ast.IndexListExpr{X: x}
-		for arg := range t.TypeArgs().Types() {
-			instance.Indices = append(instance.Indices, c.typeExpr(arg))
-		}
-		return instance
+		return c.instance(x, t.TypeArgs())
 	case *types.Pointer:
 		return &ast.StarExpr{X: c.typeExpr(t.Elem())}
 	case *types.Slice:
@@ -114,6 +107,18 @@ func (c *check) typeExpr(t types.Type) ast.Expr {
 	return c.alias(t)
 }
 
+// instance gives the type x its arguments, if there are any.
+func (c *check) instance(x ast.Expr, args *types.TypeList) ast.Expr {
+	if args.Len() == 0 {
+		return x
+	}
+	instance := &ast.IndexListExpr{X: x}
+	for arg := range args.Types() {
+		instance.Indices = append(instance.Indices, c.typeExpr(arg))
+	}
+	return instance
+}
+
 func (c *check) fieldList(t *types.Tuple) *ast.FieldList {
 	list := &ast.FieldList{}
 	for v := range t.Variables() {
@@ -136,14 +141,14 @@ func (c *check) field(v *types.Var, tag string) *ast.Field {
 	if p, ok := base.(*types.Pointer); ok {
 		base, pointer = p.Elem(), true
 	}
-	if c.mentionsNew(base) {
-		return f
-	}
 	f.Type = ast.NewIdent(v.Name())
 	if named, ok := base.(interface{ Obj() *types.TypeName }); ok && named.Obj().Pkg() != nil && named.Obj().Pkg().Path() != "main" {
 		name := fmt.Sprint(hidden, "import", len(c.imports))
 		c.imports[name] = named.Obj().Pkg().Path()
 		f.Type = &ast.SelectorExpr{X: ast.NewIdent(name), Sel: ast.NewIdent(v.Name())}
+	}
+	if generic, ok := base.(interface{ TypeArgs() *types.TypeList }); ok {
+		f.Type = c.instance(f.Type, generic.TypeArgs())
 	}
 	if pointer {
 		f.Type = &ast.StarExpr{X: f.Type}
