@@ -34,6 +34,7 @@ type check struct {
 	roots         map[string]bool
 	reloaded      map[string]bool // the paths of those that replace an earlier form
 	uninitialized []*loader.Package
+	lostForms     map[reflect.Type]*types.TypeName // see noteLeftBehind
 
 	own     []*decl
 	earlier []*decl         // less what the cell replaces

@@ -102,26 +102,6 @@ func dereference(t types.Type) types.Type {
 	return t
 }
 
-// noteLeftBehind warns of the variables that keep a type which their package has changed or lost.
-func (c *check) noteLeftBehind() {
-	if len(c.reloaded) == 0 {
-		return
-	}
-	for _, name := range slices.Sorted(maps.Keys(c.variables)) {
-		if _, again := c.defines[name]; again || c.gone[name] {
-			continue
-		}
-		mentions(c.variables[name].typ, func(obj *types.TypeName) bool {
-			changed := c.isReloaded(obj) && obj.Pkg() == c.Session.packages[obj.Pkg().Path()].Types && c.replacement(obj) == nil
-			if changed {
-				c.notes = append(c.notes, &syntax.Error{Pos: c.variables[name].pos, Msg: fmt.Sprintf(
-					"%s.%s has changed, but %s keeps the earlier type, and its methods; run this cell again", obj.Pkg().Name(), obj.Name(), name)})
-			}
-			return changed
-		})
-	}
-}
-
 // checkBroken deals with an imported package that no longer loads. A cell that names it is
 // refused. Other cells run, with a warning the first time and whenever they may lead to its earlier code.
 func (c *check) checkBroken(path string, err *loader.Error, warn func(token.Pos, string)) error {

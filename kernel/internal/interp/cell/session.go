@@ -131,6 +131,7 @@ func (s *Session) Run(ctx context.Context, cell Cell) ([]any, error) {
 	holders := c.holders()
 	failure := rt.Execute(ctx, options, entry)
 	c.warnOfLiterals(warn)
+	c.warnOfLostForms(warn)
 	if failure == nil {
 		c.warnOfHolders(holders, warn)
 	}

@@ -69,6 +69,14 @@ func (l *Linker) ImportedVariables() []reflect.Value {
 	return each(slices.Collect(maps.Values(l.storage)), reflect.Value.Elem)
 }
 
+// Forms returns the real forms that t, or any instance of it, has had in interfaces.
+func (l *Linker) Forms(t *types.Named) (forms []reflect.Type) {
+	for key := range l.instances[l.family(t)] {
+		forms = slices.AppendSeq(forms, maps.Keys(l.forms[key]))
+	}
+	return forms
+}
+
 // replaceCode translates the functions and methods of a package that are in use from its earlier form.
 func (l *Linker) replaceCode(pkg *ssa.Package, p Package) {
 	for _, name := range p.Types.Scope().Names() {

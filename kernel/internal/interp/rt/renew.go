@@ -30,6 +30,14 @@ func Origins(v reflect.Value) (origins []any, complete bool) {
 	return origins, !r.skipped
 }
 
+// DynamicTypes returns the types of the values in the interfaces that the variable v leads to, as far as Origins reaches.
+func DynamicTypes(v reflect.Value) map[reflect.Type]bool {
+	r := newRenewal(func(*Code) {})
+	r.types = map[reflect.Type]bool{}
+	r.walk(v)
+	return r.types
+}
+
 // PointsInto reports whether the variable v leads to a pointer to the variable target, or to a
 // part of it. It may miss one that is far into a large value, or in a private field of a compiled struct.
 func PointsInto(v, target reflect.Value) (found bool) {
@@ -66,10 +74,11 @@ type renewal struct {
 	depth, steps int
 	skipped      bool
 
-	found   func(*Code)   // if set, is told of each function
-	address func(uintptr) // if set, is told of each pointer and slice
-	shallow bool          // it follows no pointer, since another goroutine may be using what lies there
-	busy    bool          // other goroutines may write to maps, which reading them would make fatal
+	found   func(*Code)           // if set, is told of each function
+	types   map[reflect.Type]bool // if set, collects those that interfaces hold
+	address func(uintptr)         // if set, is told of each pointer and slice
+	shallow bool                  // it follows no pointer, since another goroutine may be using what lies there
+	busy    bool                  // other goroutines may write to maps, which reading them would make fatal
 }
 
 // mayHold reports whether a walk through a t may reach an interface, a function or an address that is wanted.
@@ -157,6 +166,9 @@ func (r *renewal) walk(v reflect.Value) (changed bool) {
 				v.Set(rtype.TableOf(rtype.InterfaceOf(v), next).Pack(v.Type(), next))
 			}
 			return changed
+		}
+		if r.types != nil {
+			r.types[v.Elem().Type()] = true
 		}
 		held, changed := r.copyOf(reflect.ValueOf(dynamic(v)))
 		if iface := rtype.InterfaceOf(v); (changed || held.Type() != v.Elem().Type()) && held.Type().Implements(iface) {
