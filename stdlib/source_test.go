@@ -34,7 +34,7 @@ func shape(obj types.Object) (text []string) {
 
 func TestSourcesCoverTheGenericAPI(t *testing.T) {
 	// The generic API of these is refused in cells.
-	without := []string{"crypto/hkdf", "crypto/pbkdf2", "database/sql", "hash/maphash", "runtime", "weak"}
+	without := []string{"crypto/hkdf", "crypto/pbkdf2", "database/sql", "runtime", "weak"}
 	fset := token.NewFileSet()
 	im := NewImporter(fset)
 	for _, path := range Paths() {

@@ -3,6 +3,7 @@
 package native
 
 import (
+	"hash/maphash"
 	"iter"
 	"sync"
 )
@@ -39,6 +40,12 @@ func Once(f func()) func() {
 	})
 	return func() { once() }
 }
+
+// Hash is [maphash.Comparable] for a value of any comparable type.
+func Hash(seed maphash.Seed, v any) uint64 { return maphash.Comparable(seed, v) }
+
+// WriteHash is [maphash.WriteComparable] for a value of any comparable type.
+func WriteHash(h *maphash.Hash, v any) { maphash.WriteComparable(h, v) }
 
 var interned sync.Map
 

@@ -7,6 +7,7 @@ import p "github.com/tracerlab/tracerlab/stdlib/internal/native"
 func of_stdlib_internal_native() []any {
 	return []any{
 		"Equal", p.Equal,
+		"Hash", p.Hash,
 		"Index", p.Index,
 		"Intern", p.Intern,
 		"IsSorted", p.IsSorted,
@@ -17,5 +18,6 @@ func of_stdlib_internal_native() []any {
 		"Reverse", p.Reverse,
 		"Sort", p.Sort,
 		"SortBy", p.SortBy,
+		"WriteHash", p.WriteHash,
 	}
 }
