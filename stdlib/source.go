@@ -14,7 +14,8 @@ var shadows embed.FS
 // package that has no such file cannot be run.
 func Source(path string) (src string, ok bool) {
 	switch path {
-	case "cmp", "errors", "hash/maphash", "iter", "maps", "math/rand/v2", "reflect", "slices", "sync", "sync/atomic", "unique":
+	case "cmp", "errors", "hash/maphash", "iter", "maps", "math/rand/v2", "reflect", "slices",
+		"sync", "sync/atomic", "unique":
 		text, err := shadows.ReadFile("internal/shadow/" + find(path).Name + "/shadow.go")
 		return string(text), err == nil
 	}

@@ -29,9 +29,8 @@ def test_who_and_reset(kernel):
 @pytest.mark.parametrize("code", ["exit", "quit()"])
 def test_exit_asks_the_console_to_end(kernel, code):
     reply = kernel.run(code).reply
-    assert reply["status"] == "ok" and reply["payload"] == [
-        {"source": "ask_exit", "keepkernel": False}
-    ]
+    assert reply["status"] == "ok"
+    assert reply["payload"] == [{"source": "ask_exit", "keepkernel": False}]
 
 
 def test_reset_stops_goroutines(kernel):

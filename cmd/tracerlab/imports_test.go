@@ -49,15 +49,20 @@ func (f *folder) withGo() *atomic.Int32 {
 const useLib = "import \"example.test/lib\"\nfmt.Print(lib.Version)"
 
 func TestGetAddsARequirement(t *testing.T) {
-	f := newFolder(t, "s.go", script("kept := 1", "%get example.test/lib@v1.0.0", useLib, "%get example.test/lib", "fmt.Print(lib.Version, kept)"),
+	f := newFolder(t, "s.go", script("kept := 1", "%get example.test/lib@v1.0.0", useLib,
+		"%get example.test/lib", "fmt.Print(lib.Version, kept)"),
 		"bad.go", "%get example.test/none@v1.0.0", "flag.go", "%get -u")
 	f.withGo()
+	if err := f.command("run bad.go").Run(); err == nil || f.read("go.mod") != "" {
+		t.Errorf("got %v, and go.mod is:\n%s", err, f.read("go.mod"))
+	}
 	out, err := f.command("run s.go").Output()
 	if err != nil || !strings.Contains(string(out), "\nv1.0.0") || !strings.HasSuffix(string(out), "\nv1.1.01") {
 		t.Errorf("got %v:\n%s", err, out)
 	}
 	before := f.read("go.mod")
-	if err := f.command("run bad.go").Run(); err == nil || f.read("go.mod") != before || !strings.Contains(before, "example.test/lib v1.1.0") {
+	if err := f.command("run bad.go").Run(); err == nil || f.read("go.mod") != before ||
+		!strings.Contains(before, "example.test/lib v1.1.0") {
 		t.Errorf("got %v, and go.mod is:\n%s", err, f.read("go.mod"))
 	}
 	f.expect("run flag.go", 1, "", "no options")
@@ -92,9 +97,13 @@ func TestCheckingAheadAllowsForEditedPackages(t *testing.T) {
 	const edit = "must(os.WriteFile(\"p/p.go\", []byte(\"package p\\nconst N, M = 1, 2\"), 0o666))"
 	const start = "import \"lab/p\"\nfmt.Print(p.N)"
 	f := newFolder(t, "go.mod", "module lab", "p/p.go", "package p\nconst N = 1",
-		"member.go", script(start, "fmt.Print(p.M)"), "typo.go", script(start, edit, "fmt.Print(q)"), "edit.go", script(start, edit, "fmt.Print(p.M)"))
+		"end/end.go", "package end\nimport \"os\"\nfunc Now() { os.Exit(0) }",
+		"done.go", script("import \"lab/end\"\nend.Now()", "notes, and no Go"),
+		"member.go", script(start, "fmt.Print(p.M)"), "typo.go", script(start, edit, "fmt.Print(q)"),
+		"edit.go", script(start, edit, "fmt.Print(p.M)"))
 	f.withGo()
 	f.expect("run member.go", 1, "", "undefined: p.M")
 	f.expect("run typo.go", 1, "", "undefined: q")
 	f.expect("run edit.go", 0, "12", "")
+	f.expect("run done.go", 0, "", "")
 }

@@ -30,7 +30,8 @@ func TestCheckingAheadRefusesNoRunThatWorks(t *testing.T) {
 		"quit.go", script(first, "exit", "notes, and no Go"),
 		"own.go", script(`exit := func() { fmt.Print("r") }`, "exit()", `fmt.Print("an")`),
 		"return.go", script(first, "if n > 0 { return }\nn := 0.5", "n << 1"),
-		"tagged.go", script(first)+"// %% tags=[\"raises-exception\"]\nm\n// %% tags=[\"raises-exception\"]\npanic(1)\nn := 0.5\n"+script("n << 1"))
+		"tagged.go", script(first)+"// %% tags=[\"raises-exception\"]\nm\n"+
+			"// %% tags=[\"raises-exception\"]\npanic(1)\nn := 0.5\n"+script("n << 1"))
 	for _, name := range []string{"run.go", "exit.go", "quit.go", "own.go", "return.go"} {
 		f.expect("run "+name, 0, "ran", "")
 	}

@@ -32,13 +32,14 @@ var own = []string{
 var libraries = map[string][]string{
 	"gonum.org/v1/gonum": {
 		"cmplxs", "cmplxs/cscalar", "diff/fd", "dsp/fourier", "dsp/transform", "dsp/window", "floats", "floats/scalar",
-		"graph", "graph/coloring", "graph/community", "graph/encoding/dot", "graph/flow", "graph/graphs/gen", "graph/iterator", "graph/layout",
-		"graph/multi", "graph/network", "graph/path", "graph/product", "graph/simple", "graph/spectral", "graph/topo",
+		"graph", "graph/coloring", "graph/community", "graph/encoding/dot", "graph/flow", "graph/graphs/gen",
+		"graph/iterator", "graph/layout", "graph/multi", "graph/network", "graph/path",
+		"graph/product", "graph/simple", "graph/spectral", "graph/topo",
 		"graph/traverse", "integrate", "integrate/quad", "interp", "mat", "mathext", "mathext/prng",
 		"num/dual", "num/hyperdual", "num/quat", "optimize", "optimize/convex/lp",
 		"spatial/kdtree", "spatial/r2", "spatial/r3", "spatial/vptree",
-		"stat", "stat/combin", "stat/distmat", "stat/distmv", "stat/distuv", "stat/mds", "stat/samplemv", "stat/sampleuv",
-		"stat/spatial", "unit", "unit/constant",
+		"stat", "stat/combin", "stat/distmat", "stat/distmv", "stat/distuv", "stat/mds",
+		"stat/samplemv", "stat/sampleuv", "stat/spatial", "unit", "unit/constant",
 	},
 	"github.com/go-echarts/go-echarts/v2": {"charts", "components", "opts", "render", "types"},
 }

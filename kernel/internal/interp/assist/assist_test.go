@@ -41,7 +41,8 @@ var crowd, größe = []Walker{}, m.Pi
 func session(t testing.TB) Scope {
 	files := syntax.NewFiles()
 	s := Scope{
-		Path: "main", Names: map[string]types.Object{}, Importer: stdlib.NewImporter(files.FileSet), Comment: files.Comment,
+		Path: "main", Names: map[string]types.Object{}, Importer: stdlib.NewImporter(files.FileSet),
+		Comment:     files.Comment,
 		ImportPaths: func(string) []string { return nil },
 	}
 	file, err := files.ParseFile("earlier", earlier)
@@ -244,7 +245,8 @@ func BenchmarkComplete(b *testing.B) {
 		b.Run(name+"/first", func(b *testing.B) {
 			for b.Loop() {
 				files := syntax.NewFiles()
-				Scope{Path: "main", Importer: stdlib.NewImporter(files.FileSet), Comment: files.Comment}.Complete(src, len(src))
+				s := Scope{Path: "main", Importer: stdlib.NewImporter(files.FileSet), Comment: files.Comment}
+				s.Complete(src, len(src))
 			}
 		})
 		b.Run(name+"/again", func(b *testing.B) {

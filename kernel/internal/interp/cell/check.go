@@ -89,7 +89,7 @@ func (c *check) compile(parameters map[string]string, link link, warn func(token
 	defer c.removeKeys()
 	defer c.removeGuards()
 	if pos := directive(c.cell.Comments, "embed"); pos.IsValid() {
-		return nil, &syntax.Error{Pos: pos, Msg: "//go:embed works in packages and programs; in a cell, use os.ReadFile"}
+		return nil, &syntax.Error{Pos: pos, Msg: "//go:embed is for packages and programs; in a cell, use os.ReadFile"}
 	}
 	c.replace()
 	c.orderVariables()
@@ -201,12 +201,14 @@ func (c *check) final(draft lower.Package) (lower.Package, error) {
 
 // typeCheck returns the faults of p. Unless it is strict, unused names are none.
 func (s *Session) typeCheck(p lower.Package, packages sourcePackages, strict bool) (faults []*syntax.Error) {
-	conf := &types.Config{Importer: s.importerOf(packages), GoVersion: stdlib.GoVersion, DisableUnusedImportCheck: !strict, Error: func(err error) {
+	conf := &types.Config{Importer: s.importerOf(packages), GoVersion: stdlib.GoVersion}
+	conf.DisableUnusedImportCheck = !strict
+	conf.Error = func(err error) {
 		var e types.Error
 		if errors.As(err, &e) && !strings.HasPrefix(e.Msg, "\t") && (strict || !e.Soft || !strings.Contains(e.Msg, "declared and not used")) {
 			faults = append(faults, &syntax.Error{Pos: e.Pos, Msg: e.Msg})
 		}
-	}}
+	}
 	defer syntax.Shield(p.Types.Scope(), p.Files...)()
 	_ = types.NewChecker(conf, s.files.FileSet, p.Types, p.Info).Files(p.Files) // conf.Error has seen them all
 	return faults

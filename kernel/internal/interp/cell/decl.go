@@ -5,6 +5,8 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
+
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/syntax"
 )
 
 // A decl is a function, a method, a type or a group of constants. The session
@@ -119,6 +121,24 @@ func identifiers(n ast.Node, set map[string]bool) map[string]bool {
 		return true
 	})
 	return set
+}
+
+// syntaxOf returns the cell's statements and declarations.
+func syntaxOf(cell *syntax.Cell) []ast.Node {
+	roots := []ast.Node{cell.Body}
+	for _, d := range cell.Decls {
+		roots = append(roots, d)
+	}
+	return roots
+}
+
+// identifiersOf is identifiers for a whole cell.
+func identifiersOf(cell *syntax.Cell) map[string]bool {
+	names := map[string]bool{}
+	for _, root := range syntaxOf(cell) {
+		identifiers(root, names)
+	}
+	return names
 }
 
 // usesOf returns the names of the session that n refers to, methods as "Type.Method".

@@ -1,7 +1,6 @@
 package cell
 
 import (
-	"cmp"
 	"fmt"
 	"go/ast"
 	"go/token"
@@ -18,20 +17,17 @@ import (
 
 // mistakenNumbers finds L^2 for a power, float64(i/10) for a fraction and, in a parameter, 010 for ten.
 func (c *check) mistakenNumbers(p lower.Package) (notes []*syntax.Error) {
-	roots := []ast.Node{c.cell.Body}
-	for _, d := range c.own {
-		roots = append(roots, d.node)
-	}
-	for _, root := range roots {
+	for _, root := range syntaxOf(c.cell) {
 		ast.PreorderStack(root, nil, func(n ast.Node, stack []ast.Node) bool {
 			note := &syntax.Error{Pos: n.Pos()}
 			switch n := n.(type) {
 			case *ast.BinaryExpr:
-				note.Msg = cmp.Or(mistakenPower(n, stack, p.Info, c.inParameter(note)), mistakenFraction(n, stack, p.Info))
+				if note.Msg = mistakenPower(n, stack, p.Info, c.inParameter(note)); note.Msg == "" {
+					note.Msg = mistakenFraction(n, stack, p.Info)
+				}
 			case *ast.BasicLit:
-				digits := strings.TrimLeft(n.Value, "0")
-				if n.Kind == token.INT && digits != n.Value && len(digits) > 1 && strings.Trim(digits, "01234567") == "" && c.inParameter(note) {
-					note.Msg = fmt.Sprintf("%s is an octal number in Go; write %s, or 0o%[2]s if that is meant", n.Value, digits)
+				if text := mistakenOctal(n); text != "" && c.inParameter(note) {
+					note.Msg = text
 				}
 			}
 			// x^2 + y^2 is two operations that start at one place.
@@ -44,13 +40,22 @@ func (c *check) mistakenNumbers(p lower.Package) (notes []*syntax.Error) {
 	return notes
 }
 
+func mistakenOctal(x *ast.BasicLit) string {
+	digits := strings.TrimLeft(x.Value, "0")
+	if x.Kind != token.INT || digits == x.Value || len(digits) < 2 || strings.Trim(digits, "01234567") != "" {
+		return ""
+	}
+	return fmt.Sprintf("%s is an octal number in Go; write %s, or 0o%[2]s if that is meant", x.Value, digits)
+}
+
 // mistakenPower returns a warning if x, which stands within stack, is an exclusive or that looks like a power.
 func mistakenPower(x *ast.BinaryExpr, stack []ast.Node, info *types.Info, inParameter bool) string {
 	if x.Op != token.XOR {
 		return ""
 	}
 	if value := info.Types[x].Value; value != nil && (inParameter || looksLikePower(x, stack, info)) {
-		return fmt.Sprintf("%s is an exclusive or, and gives %v; for a power, write 1e6, 1<<10 or math.Pow(x, y)", types.ExprString(x), value)
+		return fmt.Sprintf("%s is an exclusive or, and gives %v; for a power, write 1e6, 1<<10 or math.Pow(x, y)",
+			types.ExprString(x), value)
 	}
 	if !looksLikePower(x, stack, info) {
 		return ""
@@ -101,7 +106,8 @@ func isOneOf(x ast.Expr, spellings ...string) bool {
 // isCount reports whether t is a type for plain numbers. Bits come as unsigned or named types.
 func isCount(t types.Type) bool {
 	basic, ok := types.Unalias(t).(*types.Basic)
-	return ok && slices.Contains([]types.BasicKind{types.Int, types.Int32, types.Int64, types.UntypedInt, types.Float64}, basic.Kind())
+	kinds := []types.BasicKind{types.Int, types.Int32, types.Int64, types.UntypedInt, types.Float64}
+	return ok && slices.Contains(kinds, basic.Kind())
 }
 
 func isBitwise(op token.Token) bool {
@@ -113,7 +119,8 @@ func handlesBits(x ast.Expr) bool {
 	for n := range ast.Preorder(x) {
 		b, _ := n.(*ast.BinaryExpr)
 		literal, _ := n.(*ast.BasicLit)
-		if b != nil && isBitwise(b.Op) || literal != nil && literal.Kind == token.INT && len(literal.Value) > 1 && literal.Value[0] == '0' {
+		if b != nil && isBitwise(b.Op) ||
+			literal != nil && literal.Kind == token.INT && len(literal.Value) > 1 && literal.Value[0] == '0' {
 			return true
 		}
 	}
@@ -142,18 +149,20 @@ func isFloatConversion(call *ast.CallExpr, info *types.Info) bool {
 
 // mistakenFraction returns a warning if x is a division of integer variables whose result is made a float.
 func mistakenFraction(x *ast.BinaryExpr, stack []ast.Node, info *types.Info) string {
-	if _, plain := types.Unalias(info.TypeOf(x)).(*types.Basic); x.Op != token.QUO || !plain || !isInteger(info.TypeOf(x)) || info.Types[x].Value != nil {
+	_, plain := types.Unalias(info.TypeOf(x)).(*types.Basic)
+	if x.Op != token.QUO || !plain || !isInteger(info.TypeOf(x)) || info.Types[x].Value != nil {
 		return "" // lostRemainders has the constants
 	}
 	call, ok := userOf(stack).(*ast.CallExpr)
 	if !ok || !isFloatConversion(call, info) || meansWholeNumber(x, call, stack[0]) {
 		return ""
 	}
-	return fmt.Sprintf("%s is an integer division, and drops its remainder; for a fraction, convert before you divide, "+
-		"or write int(%[1]s) if that is meant", types.ExprString(x))
+	return fmt.Sprintf("%s is an integer division, and drops its remainder; "+
+		"for a fraction, convert before you divide, or write int(%[1]s) if that is meant", types.ExprString(x))
 }
 
-// meansWholeNumber knows the idioms in which a division within conversion, and that within root, is to drop its remainder, or has none.
+// meansWholeNumber knows the idioms in which the division x is to drop its remainder, or has none.
+// It stands within conversion, and that within root.
 func meansWholeNumber(x *ast.BinaryExpr, conversion, root ast.Node) bool {
 	text := func(x ast.Expr) string { return types.ExprString(ast.Unparen(x)) }
 	divisor := text(x.Y)
@@ -174,7 +183,7 @@ func meansWholeNumber(x *ast.BinaryExpr, conversion, root ast.Node) bool {
 		return false
 	}
 	a, b := text(dividend.X), text(dividend.Y)
-	neighbours := slices.Contains([]string{a + " + 1", a + " - 1"}, b) || slices.Contains([]string{b + " + 1", b + " - 1"}, a)
+	neighbours := b == a+" + 1" || b == a+" - 1" || a == b+" + 1" || a == b+" - 1"
 	return dividend.Op == token.MUL && divisor == "2" && neighbours || // n*(n-1)/2 is exact
 		strings.HasSuffix(text(dividend), " + "+divisor+" - 1") // (n+k-1)/k rounds up
 }

@@ -20,9 +20,12 @@ const powerHint = "; for a power, write x*x or math.Pow(x, y)"
 func (s *Session) firstMistake(p lower.Package, e *syntax.Error, n ast.Node, stack []ast.Node) string {
 	switch n := n.(type) {
 	case *ast.BinaryExpr:
-		star, _ := edge(n.Y, true).(*ast.StarExpr)
-		if star != nil && n.Op == token.MUL && star.Pos() == n.OpPos+1 && e.Pos == star.X.Pos() && strings.Contains(e.Msg, "cannot indirect") ||
-			n.Op == token.XOR && (e.Pos == n.Pos() || e.Pos == n.OpPos) && strings.Contains(e.Msg, "operator ^ not defined") && !strings.Contains(e.Msg, powerHint) {
+		star, _ := edge(n.Y, true).(*ast.StarExpr) // c**2 is c * (*2)
+		stars := star != nil && n.Op == token.MUL && star.Pos() == n.OpPos+1 && e.Pos == star.X.Pos() &&
+			strings.Contains(e.Msg, "cannot indirect")
+		caret := n.Op == token.XOR && (e.Pos == n.Pos() || e.Pos == n.OpPos) &&
+			strings.Contains(e.Msg, "operator ^ not defined")
+		if (stars || caret) && !strings.Contains(e.Msg, powerHint) {
 			return powerHint
 		}
 	case *ast.CallExpr:
@@ -52,7 +55,8 @@ func (s *Session) mustHint(p lower.Package, e *syntax.Error, call *ast.CallExpr,
 	if wanted != values || !mismatch && (e.Pos != call.Pos() || !strings.HasPrefix(e.Msg, "multiple-value")) {
 		return ""
 	}
-	return fmt.Sprintf("; the last is an error, so write must(%s(…)), which fails the cell if there is one", types.ExprString(call.Fun))
+	return fmt.Sprintf("; the last is an error, so write must(%s(…)), which fails the cell if there is one",
+		types.ExprString(call.Fun))
 }
 
 // pythonNames gives the Go for names that package math does not simply have in another case.
@@ -74,12 +78,14 @@ func (s *Session) undefinedHint(id *ast.Ident, parent ast.Node, nearMiss string)
 			return nearMiss
 		}
 	case *ast.CallExpr:
-		if parent.Fun != id || strings.EqualFold(nearMiss, "; did you mean "+id.Name+"?") { // the user's own Sum, for sum
+		// The user's own Sum is likelier for sum than a library's.
+		if parent.Fun != id || strings.EqualFold(nearMiss, "; did you mean "+id.Name+"?") {
 			break
 		}
 		name := pythonNames[id.Name]
 		if math, err := s.bundled.Import("math"); err == nil {
-			if f, ok := math.Scope().Lookup(strings.ToUpper(id.Name[:1]) + id.Name[1:]).(*types.Func); ok && f.Exported() {
+			f, ok := math.Scope().Lookup(strings.ToUpper(id.Name[:1]) + id.Name[1:]).(*types.Func)
+			if ok && f.Exported() {
 				name = "math." + f.Name()
 			}
 		}

@@ -48,7 +48,9 @@ func importFaults(pos token.Pos, path string, err *loader.Error) faults {
 		return faults{{Pos: err.Pos, Msg: err.Msg}, {Pos: pos, Msg: fmt.Sprintf("so %q cannot be imported", path)}}
 	}
 	// Among long paths, a third of the letters is no slip of the finger.
-	near := slices.DeleteFunc(stdlib.Paths(), func(other string) bool { return distance([]rune(path), []rune(other)) > 2 })
+	near := slices.DeleteFunc(stdlib.Paths(), func(other string) bool {
+		return distance([]rune(path), []rune(other)) > 2
+	})
 	switch hint := suggest(path, near); {
 	case !err.Missing || hint == "":
 	case strings.Contains(path, "."): // it may well exist
@@ -129,7 +131,8 @@ func (c *check) initializePackages(ctx context.Context, o rt.Options) error {
 	for i, p := range c.uninitialized {
 		if failure := rt.Guard(ctx, o, initializers[i]); failure != nil {
 			e := c.failure(failure)
-			e.Detail = append(e.Detail, fmt.Sprintf("That was while %s was initialised. The cell has not run.", p.Path()))
+			e.Detail = append(e.Detail,
+				fmt.Sprintf("That was while %s was initialised. The cell has not run.", p.Path()))
 			return e
 		}
 		c.initialized[p.Path()] = p

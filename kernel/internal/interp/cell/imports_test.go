@@ -26,7 +26,8 @@ func newModule(t *testing.T) (dir, program string) {
 
 func TestModuleRunsAsCompiled(t *testing.T) {
 	dir, program := newModule(t)
-	compiled := exec.Command("go", "run", "-tags=mine,compiled", ".") // the tag stands in for a processor with no assembly
+	// The tag "compiled" stands in for a processor with no assembly.
+	compiled := exec.Command("go", "run", "-tags=mine,compiled", ".")
 	compiled.Dir, compiled.Stderr = dir, os.Stderr
 	want, err := compiled.Output()
 	if err != nil || !strings.Contains(string(want), "[3 3 3] 5 mine") {
@@ -44,9 +45,11 @@ func TestModuleRunsAsCompiled(t *testing.T) {
 
 func TestProgramEmbedsFiles(t *testing.T) {
 	dir, _ := newModule(t)
-	const program = "package main\nimport (_ \"embed\"; \"fmt\")\n//go:embed assets/name.txt\nvar name string\nfunc main() { fmt.Print(name) }"
+	const program = "package main\nimport (_ \"embed\"; \"fmt\")\n" +
+		"//go:embed assets/name.txt\nvar name string\nfunc main() { fmt.Print(name) }"
 	var err error
-	if got := printed(t, func() { err = RunProgram(t.Context(), filepath.Join(dir, "p.go"), program) }); got != "lab\n" {
+	got := printed(t, func() { err = RunProgram(t.Context(), filepath.Join(dir, "p.go"), program) })
+	if got != "lab\n" {
 		t.Errorf("got %q, %v", got, err)
 	}
 }
@@ -86,7 +89,9 @@ func TestAssistKnowsPackagesFromSource(t *testing.T) {
 				t.Errorf("%q completes to %q, want %q", src, got, want)
 			}
 		}
-		for src, want := range map[string]string{"shape": "has figures", "shape.Describe(": "names the kind", "shape.Base": "counts from 1"} {
+		for src, want := range map[string]string{
+			"shape": "has figures", "shape.Describe(": "names the kind", "shape.Base": "counts from 1",
+		} {
 			if text, _ := s.Inspect(imports+src, len(imports+src)); !strings.Contains(text, want) {
 				t.Errorf("help on %q lacks %q:\n%s", src, want, text)
 			}

@@ -67,7 +67,8 @@ func (c *check) noteLiterals(final lower.Package) {
 					add(name[max(strings.Index(name, "."), 0):], literal.Pos()) // a method goes by ".Name"
 				}
 				for _, obj := range importedUses(literal, final.Info) {
-					c.importedLiterals[obj] = append(c.importedLiterals[obj], lower.Origin{Package: final.Types, Pos: literal.Pos()})
+					origin := lower.Origin{Package: final.Types, Pos: literal.Pos()}
+					c.importedLiterals[obj] = append(c.importedLiterals[obj], origin)
 				}
 			}
 		}

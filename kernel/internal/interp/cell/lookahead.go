@@ -64,7 +64,8 @@ func (a *Lookahead) Check(ctx context.Context, cell Cell, mayFail bool) error {
 		return s.refusal(err)
 	}
 	c := s.newCheck(parsed)
-	exits, returns, writes := c.mayExit(), mayReturn(parsed.Body), c.mayWrite()
+	exits := slices.ContainsFunc(syntaxOf(parsed), mayExit)
+	returns, writes := mayReturn(parsed.Body), mayWrite(parsed)
 	if !a.lost {
 		err := c.resolveImports(ctx, quiet)
 		certain := !a.writes
@@ -79,7 +80,10 @@ func (a *Lookahead) Check(ctx context.Context, cell Cell, mayFail bool) error {
 	}
 	a.ended = exits
 	a.partial = a.partial || mayFail || returns && len(c.fresh) > 0
-	a.writes = a.writes || writes || c.importsWriter()
+	a.writes = a.writes || writes
+	if len(parsed.Imports) > 0 {
+		a.notePackages(c.packages)
+	}
 	return nil
 }
 
@@ -95,40 +99,22 @@ func (c *check) isUndeclared(err error) bool {
 	})
 }
 
-// nodes yields all the syntax of the cell.
-func (c *check) nodes(yield func(ast.Node) bool) {
-	roots := []ast.Node{c.cell.Body}
-	for _, d := range c.cell.Decls {
-		roots = append(roots, d)
-	}
-	for _, root := range roots {
-		for n := range ast.Preorder(root) {
-			if !yield(n) {
-				return
+// mayExit reports whether root may end the run with os.Exit, other than as a failure under some condition.
+func mayExit(root ast.Node) (found bool) {
+	ast.PreorderStack(root, nil, func(n ast.Node, stack []ast.Node) bool {
+		if call, ok := n.(*ast.CallExpr); ok && len(call.Args) == 1 {
+			status, _ := call.Args[0].(*ast.BasicLit)
+			callee, _ := call.Fun.(*ast.SelectorExpr)
+			nested := len(stack) > 2 // more than the cell's body, and the statement that the call is
+			if callee != nil && callee.Sel.Name == "Exit" && status != nil && status.Value != "0" && nested {
+				return false
 			}
 		}
-	}
-}
-
-// mayExit reports whether the cell may end the run with os.Exit, other than as a failure under some condition.
-func (c *check) mayExit() bool {
-	failures := map[ast.Node]bool{}
-	for n := range c.nodes {
-		switch n := n.(type) {
-		case *ast.ExprStmt:
-			if call, ok := n.X.(*ast.CallExpr); ok && len(call.Args) == 1 && !slices.Contains(c.cell.Body.List, ast.Stmt(n)) {
-				status, _ := call.Args[0].(*ast.BasicLit)
-				if callee, ok := call.Fun.(*ast.SelectorExpr); ok && status != nil && status.Value != "0" {
-					failures[callee.Sel] = true
-				}
-			}
-		case *ast.Ident:
-			if n.Name == "Exit" && !failures[n] {
-				return true
-			}
-		}
-	}
-	return false
+		id, _ := n.(*ast.Ident)
+		found = found || id != nil && id.Name == "Exit"
+		return !found
+	})
+	return found
 }
 
 func mayReturn(body *ast.BlockStmt) (found bool) {
@@ -145,23 +131,21 @@ func mayReturn(body *ast.BlockStmt) (found bool) {
 var writers = []string{"os", "os/exec", "io/ioutil"}
 
 // mayWrite reports whether the cell names one of the writers.
-func (c *check) mayWrite() bool {
-	for n := range c.nodes {
-		if id, ok := n.(*ast.Ident); ok && slices.ContainsFunc(writers, func(w string) bool { return id.Name == path.Base(w) }) {
-			return true
-		}
+func mayWrite(cell *syntax.Cell) bool {
+	names := identifiersOf(cell)
+	for _, spec := range cell.Imports {
+		names[path.Base(syntax.ImportPath(spec))] = true
 	}
-	return slices.ContainsFunc(c.cell.Imports, func(spec *ast.ImportSpec) bool {
-		return slices.Contains(writers, syntax.ImportPath(spec))
-	})
+	return slices.ContainsFunc(writers, func(writer string) bool { return names[path.Base(writer)] })
 }
 
-// importsWriter reports whether a package from source imports one of the writers.
-func (c *check) importsWriter() bool {
-	for _, p := range c.packages {
-		if slices.ContainsFunc(p.Types.Imports(), func(dep *types.Package) bool { return slices.Contains(writers, dep.Path()) }) {
-			return true
+// notePackages looks at what the code of packages from source may do.
+func (a *Lookahead) notePackages(packages sourcePackages) {
+	isWriter := func(p *types.Package) bool { return slices.Contains(writers, p.Path()) }
+	for _, p := range packages {
+		if slices.ContainsFunc(p.Types.Imports(), isWriter) {
+			a.writes = true
+			a.ended = a.ended || slices.ContainsFunc(p.Files, func(file *ast.File) bool { return mayExit(file) })
 		}
 	}
-	return false
 }

@@ -31,7 +31,8 @@ func (c *check) noteAddresses(p lower.Package) {
 				}
 			case *ast.SelectorExpr: // x.M is (&x).M
 				if s := p.Info.Selections[n]; s != nil && s.Kind() == types.MethodVal {
-					if recv := s.Obj().(*types.Func).Signature().Recv().Type(); dereference(recv) != recv && dereference(s.Recv()) == s.Recv() {
+					recv := s.Obj().(*types.Func).Signature().Recv().Type()
+					if dereference(recv) != recv && dereference(s.Recv()) == s.Recv() {
 						x = n.X
 					}
 				}
@@ -88,8 +89,9 @@ func (c *check) warnOfHolders(list []holder, warn func(token.Pos, string)) {
 	for _, h := range list {
 		if !told[h.target] && c.holds(h) {
 			told[h.target] = true
-			warn(c.variables[h.target].pos, fmt.Sprintf("%s holds a pointer to %s from before, and now sees the new value, since := assigns "+
-				"to a variable that exists; to keep the earlier value, point to a copy, new(%[2]s), or else write %[2]s = …", h.name, h.target))
+			warn(c.variables[h.target].pos, fmt.Sprintf("%s holds a pointer to %s from before, "+
+				"and now sees the new value, since := assigns to a variable that exists; "+
+				"to keep the earlier value, point to a copy, new(%[2]s), or else write %[2]s = …", h.name, h.target))
 		}
 	}
 }

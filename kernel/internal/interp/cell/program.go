@@ -80,12 +80,12 @@ func (s *Session) loadProgram(ctx context.Context, name, source string) (steps [
 }
 
 // checkProgram returns the program's package, and those from source that it needs, in their order.
-func (s *Session) checkProgram(ctx context.Context, name, source string) (p lower.Package, _ []*loader.Package, _ error) {
+func (s *Session) checkProgram(ctx context.Context, name, source string) (lower.Package, []*loader.Package, error) {
 	file, err := s.files.ParseFile(name, source)
 	if err != nil {
-		return p, nil, err
+		return lower.Package{}, nil, err
 	}
-	p = lower.Package{Types: types.NewPackage("main", "main"), Files: []*ast.File{file}, Info: lower.NewInfo()}
+	p := lower.Package{Types: types.NewPackage("main", "main"), Files: []*ast.File{file}, Info: lower.NewInfo()}
 	if file.Name.Name != "main" {
 		return p, nil, &syntax.Error{Pos: file.Name.Pos(), Msg: "only package main can be run"}
 	}

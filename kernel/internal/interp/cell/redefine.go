@@ -155,7 +155,8 @@ func (c *check) noteStale(draft lower.Package) (found bool) {
 					cause = "a package"
 				}
 				c.notes = append(c.notes, &syntax.Error{Pos: v.pos, Msg: fmt.Sprintf(
-					"the type of %s has changed with %s, but %[1]s keeps the earlier one, and its methods; run this cell again", name, cause)})
+					"the type of %s has changed with %s, but %[1]s keeps the earlier one, and its methods; "+
+						"run this cell again", name, cause)})
 			}
 		}
 	}

@@ -105,10 +105,7 @@ func dereference(t types.Type) types.Type {
 // checkBroken deals with an imported package that no longer loads. A cell that names it is
 // refused. Other cells run, with a warning the first time and whenever they may lead to its earlier code.
 func (c *check) checkBroken(path string, err *loader.Error, warn func(token.Pos, string)) error {
-	names := identifiers(c.cell.Body, map[string]bool{})
-	for _, d := range c.own {
-		identifiers(d.node, names)
-	}
+	names := identifiersOf(c.cell)
 	if slices.Contains(packagesIn(names, c.imports), packageUse(path)) {
 		return importFaults(token.NoPos, path, err)
 	}
@@ -120,7 +117,8 @@ func (c *check) checkBroken(path string, err *loader.Error, warn func(token.Pos,
 	return nil
 }
 
-// leadsTo reports whether the names lead to target, by way of declarations and the types of variables. It adds to names.
+// leadsTo reports whether the names lead to target, by way of declarations and the types of variables.
+// It adds to names.
 func (c *check) leadsTo(names map[string]bool, target string) bool {
 	for size := -1; size != len(names) && !names[target]; {
 		size = len(names)

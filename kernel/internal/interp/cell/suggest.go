@@ -25,9 +25,10 @@ func (s *Session) explain(p lower.Package, list faults) faults {
 		for _, file := range p.Files {
 			ast.PreorderStack(file, nil, func(n ast.Node, stack []ast.Node) bool {
 				id, ok := n.(*ast.Ident)
-				if ok && id.Pos() == e.Pos && p.Info.ObjectOf(id) == nil && !strings.Contains(e.Msg, "but does have") && !strings.Contains(e.Msg, "(but have") && !strings.Contains(e.Msg, "?") {
+				if ok && id.Pos() == e.Pos && p.Info.ObjectOf(id) == nil && !hasSuggestion(e.Msg) {
 					parent := stack[len(stack)-1]
-					e.Msg += cmp.Or(s.packageHint(p, id, parent), s.undefinedHint(id, parent, suggest(id.Name, s.candidates(p, id, stack))))
+					nearMiss := suggest(id.Name, s.candidates(p, id, stack))
+					e.Msg += cmp.Or(s.packageHint(p, id, parent), s.undefinedHint(id, parent, nearMiss))
 				}
 				e.Msg += s.firstMistake(p, e, n, stack)
 				if sel, ok := n.(*ast.SelectorExpr); ok && sel.Pos() == e.Pos && strings.HasSuffix(e.Msg, "is not a type") {
@@ -45,12 +46,18 @@ func (s *Session) explain(p lower.Package, list faults) faults {
 	return list
 }
 
+func hasSuggestion(message string) bool {
+	return strings.Contains(message, "but does have") || strings.Contains(message, "(but have") ||
+		strings.Contains(message, "?")
+}
+
 // packageHint says what an unknown name has to do with a package, if anything.
 func (s *Session) packageHint(p lower.Package, id *ast.Ident, parent ast.Node) string {
 	sel, qualified := parent.(*ast.SelectorExpr)
 	if qualified && sel.Sel == id {
 		if x, ok := sel.X.(*ast.Ident); ok {
-			if name, ok := p.Info.Uses[x].(*types.PkgName); ok && fromSource(name.Imported()) && s.loader.Loaded(name.Imported().Path()).LacksCgo {
+			name, ok := p.Info.Uses[x].(*types.PkgName)
+			if ok && fromSource(name.Imported()) && s.loader.Loaded(name.Imported().Path()).LacksCgo {
 				return "; a part of the package needs cgo, which cells cannot run; " + loader.WayRound
 			}
 			return s.hiddenPackage(p, x, id)

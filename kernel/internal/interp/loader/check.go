@@ -22,7 +22,8 @@ import (
 )
 
 // WayRound ends each error about code that only the compiler can build.
-const WayRound = "use a package in pure Go, or call this one from a compiled program, which a cell can start with !go run"
+const WayRound = "use a package in pure Go, or call this one from a compiled program, " +
+	"which a cell can start with !go run"
 
 // A target is a choice among a package's files.
 type target struct {
@@ -56,7 +57,8 @@ func (l *Loader) check(ctx context.Context, at *location, target target) (*Packa
 		withCgo, _ := target.ImportDir(at.Dir, 0) // it has the names even after an error
 		p.LacksCgo = len(withCgo.CgoFiles) > 0
 	}
-	needsCgo := &Error{Msg: fmt.Sprintf("package %s needs cgo, which cells cannot run; %s", at.ImportPath, WayRound), native: true}
+	needsCgo := &Error{native: true, Msg: fmt.Sprintf(
+		"package %s needs cgo, which cells cannot run; %s", at.ImportPath, WayRound)}
 	var err *Error
 	if p.Files, err = l.parse(at, slices.Concat(listed.GoFiles, listed.InvalidGoFiles)); err != nil {
 		return nil, err
@@ -69,7 +71,8 @@ func (l *Loader) check(ctx context.Context, at *location, target target) (*Packa
 	case len(p.Files) == 0:
 		return nil, &Error{Msg: fmt.Sprintf("package %s has only tests", at.ImportPath)}
 	case listed.Name == "main":
-		return nil, &Error{Msg: fmt.Sprintf("%s is a program, and cannot be imported; start it with !go run", at.ImportPath)}
+		return nil, &Error{Msg: fmt.Sprintf(
+			"%s is a program, and cannot be imported; start it with !go run", at.ImportPath)}
 	}
 	if pos, what := nativeCode(p.Files, len(listed.SFiles) > 0); what != "" {
 		return nil, &Error{Pos: pos, native: true, Msg: fmt.Sprintf(
@@ -86,7 +89,8 @@ func (l *Loader) check(ctx context.Context, at *location, target target) (*Packa
 	}
 	if target.sandbox != "" {
 		p.Warnings = append(p.Warnings, fmt.Sprintf(
-			"%s needs more than Go here, so its files for %s are used, which may leave out what needs the system", at.ImportPath, target.sandbox))
+			"%s needs more than Go here, so its files for %s are used, "+
+				"which may leave out what needs the system", at.ImportPath, target.sandbox))
 	}
 	p.patterns = listed.EmbedPatterns
 	p.stamp += at.embedStamp(p.patterns)

@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"runtime"
 	"strings"
 	"time"
@@ -63,32 +65,35 @@ const defaultModule = "notebook"
 // around dir, and download them. If there is no module, it makes one in dir. Given
 // no requirement, it downloads what go.mod requires. The command's messages go to log.
 func Get(ctx context.Context, dir string, requirements []string, log io.Writer) error {
-	var steps [][]string
-	switch inModule := InModule(dir); {
-	case len(requirements) == 0 && !inModule:
+	inModule := InModule(dir)
+	if len(requirements) == 0 && !inModule {
 		return fmt.Errorf("there is no go.mod in %s or above it; name a package to get", dir)
-	case len(requirements) == 0:
-		steps = append(steps, []string{"mod", "download", "all"}) // without "all", it leaves out checksums that imports need
-	case !inModule:
-		steps = append(steps, []string{"mod", "init", defaultModule})
-		fallthrough
-	default:
-		steps = append(steps, append([]string{"get", "--"}, requirements...))
+	} else if len(requirements) == 0 {
+		return runGo(ctx, dir, log, "mod", "download", "all") // without "all", go.sum lacks what imports need
 	}
-	for _, args := range steps {
-		cmd, err := goCommand(ctx, dir, args...)
-		if err != nil {
-			return err
-		}
-		if args[1] != "init" { // which would advise "go mod tidy", and that drops what only cells import
-			cmd.Stdout, cmd.Stderr = log, log
-		}
-		if err := cmd.Run(); err != nil {
-			return fmt.Errorf("go %s: %w", strings.Replace(strings.Join(args, " "), " --", "", 1), err)
-		}
-		if args[1] == "init" {
-			_, _ = fmt.Fprintf(log, "made go.mod in %s, for the module %q\n", dir, defaultModule)
-		}
+	if inModule {
+		return runGo(ctx, dir, log, append([]string{"get"}, requirements...)...)
+	}
+	// Its messages would advise "go mod tidy", which drops what only cells import.
+	var messages strings.Builder
+	if err := runGo(ctx, dir, &messages, "mod", "init", defaultModule); err != nil {
+		return fmt.Errorf("%s%w", &messages, err)
+	}
+	if err := runGo(ctx, dir, log, append([]string{"get"}, requirements...)...); err != nil {
+		return errors.Join(err, os.Remove(filepath.Join(dir, "go.mod")))
+	}
+	_, _ = fmt.Fprintf(log, "made go.mod in %s, for the module %q\n", dir, defaultModule)
+	return nil
+}
+
+func runGo(ctx context.Context, dir string, log io.Writer, args ...string) error {
+	cmd, err := goCommand(ctx, dir, args...)
+	if err != nil {
+		return err
+	}
+	cmd.Stdout, cmd.Stderr = log, log
+	if err := cmd.Run(); err != nil {
+		return fmt.Errorf("go %s: %w", strings.Join(args, " "), err)
 	}
 	return nil
 }

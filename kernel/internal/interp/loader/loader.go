@@ -70,7 +70,9 @@ func New(dir string, files *syntax.Files, bundled types.Importer) *Loader {
 	if abs, err := filepath.Abs(dir); err == nil { // a cell may change the working folder
 		dir = abs
 	}
-	return &Loader{dir: dir, files: files, bundled: bundled, packages: map[string]*Package{}, results: map[string]result{}}
+	return &Loader{
+		dir: dir, files: files, bundled: bundled, packages: map[string]*Package{}, results: map[string]result{},
+	}
 }
 
 // Refresh makes later calls look at the files again.
@@ -115,7 +117,11 @@ func (l *Loader) load(ctx context.Context, path string) (*Package, *Error) {
 		return nil, err
 	}
 	if old := l.packages[path]; old != nil && old.stamp == at.stamp(l.module.tags)+at.embedStamp(old.patterns) {
-		if !slices.ContainsFunc(old.Imports, func(dep *Package) bool { now, _ := l.Load(ctx, dep.Path()); return now != dep }) {
+		changed := func(dep *Package) bool {
+			now, _ := l.Load(ctx, dep.Path())
+			return now != dep
+		}
+		if !slices.ContainsFunc(old.Imports, changed) {
 			return old, nil
 		}
 	}
@@ -189,7 +195,9 @@ func InitOrder(roots []*Package) (order []*Package) {
 		}
 	}
 	visit(roots)
-	rest := slices.SortedFunc(maps.Keys(waiting), func(a, b *Package) int { return strings.Compare(a.Path(), b.Path()) })
+	rest := slices.SortedFunc(maps.Keys(waiting), func(a, b *Package) int {
+		return strings.Compare(a.Path(), b.Path())
+	})
 	for len(rest) > 0 {
 		i := slices.IndexFunc(rest, func(p *Package) bool {
 			return !slices.ContainsFunc(p.Imports, func(dep *Package) bool { return waiting[dep] })

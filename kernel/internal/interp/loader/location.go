@@ -44,7 +44,8 @@ func (at *location) stamp(tags []string) string {
 		entries, _ := os.ReadDir(at.Dir) // the check reports what cannot be read
 		for _, entry := range entries {
 			name := entry.Name()
-			if strings.HasSuffix(name, ".go") && !strings.HasSuffix(name, "_test.go") && name[0] != '.' && name[0] != '_' {
+			if strings.HasSuffix(name, ".go") && !strings.HasSuffix(name, "_test.go") &&
+				name[0] != '.' && name[0] != '_' {
 				source, _ := os.ReadFile(filepath.Join(at.Dir, name))
 				_, _ = fmt.Fprintln(hash, name, len(source))
 				hash.Write(source)

@@ -109,9 +109,11 @@ func (l *Loader) locate(ctx context.Context, path string) (*location, *Error) {
 	case err == nil && at.Standard && at.Dir != "":
 		return nil, &Error{Msg: notBundled + ", though it is part of Go; " + WayRound, native: true}
 	case !InModule(l.dir) && remote:
-		notBundled += fmt.Sprintf(", and there is no go.mod in %s or above it; %%get %s in a cell makes one, and downloads the package", l.dir, path)
+		notBundled += fmt.Sprintf(", and there is no go.mod in %s or above it; "+
+			"%%get %s in a cell makes one, and downloads the package", l.dir, path)
 	case !InModule(l.dir):
-		notBundled += fmt.Sprintf(", and there is no go.mod in %s or above it; for packages of your own, run !go mod init %s", l.dir, first)
+		notBundled += fmt.Sprintf(", and there is no go.mod in %s or above it; "+
+			"for packages of your own, run !go mod init %s", l.dir, first)
 	case err != nil:
 		return nil, &Error{Msg: fmt.Sprintf("cannot import %q: %v", path, err)}
 	default:
@@ -123,8 +125,10 @@ func (l *Loader) locate(ctx context.Context, path string) (*location, *Error) {
 // whyMissing puts the go command's complaint in terms of what to do in a notebook.
 func whyMissing(at *location, remote bool) string {
 	switch text := at.Error.Err; {
-	case strings.Contains(text, "no required module provides") || strings.Contains(text, "cannot find module providing"):
-		return fmt.Sprintf(", and is in no module that go.mod names; add it with %%get %s in a cell, or go get in a shell", at.ImportPath)
+	case strings.Contains(text, "no required module provides") ||
+		strings.Contains(text, "cannot find module providing"):
+		return fmt.Sprintf(", and is in no module that go.mod names; "+
+			"add it with %%get %s in a cell, or go get in a shell", at.ImportPath)
 	case strings.Contains(text, "GOPROXY=off") || strings.Contains(text, "missing go.sum entry"):
 		return ", and its module has not been downloaded; " + downloadAll
 	case !remote && (strings.Contains(text, "is not in std") || strings.Contains(text, "is not in GOROOT")):
@@ -156,7 +160,7 @@ func (m *module) locate(ctx context.Context, path string) (*location, error) {
 			at.editable = m.cache == "" || !within(at.Dir, m.cache)
 			m.locations[at.ImportPath] = at
 		}
-		if at.ImportPath == path && (at.Error != nil || at.Standard || at.Module != nil) {
+		if at.ImportPath == path && (at.Error != nil || at.Dir != "" && (at.Standard || at.Module != nil)) {
 			wanted = at
 		}
 	}
@@ -174,8 +178,10 @@ func (m *module) versionWarnings(path string) (warnings []string) {
 		return nil
 	}
 	for _, dep := range info.Deps {
-		if dep.Path == at.Module.Path && (at.Module.Replace != nil || semver.Compare(at.Module.Version, dep.Version) > 0) {
-			warnings = append(warnings, fmt.Sprintf("go.mod asks for another %s, but the bundled %s is used", dep.Path, dep.Version))
+		if dep.Path == at.Module.Path &&
+			(at.Module.Replace != nil || semver.Compare(at.Module.Version, dep.Version) > 0) {
+			warnings = append(warnings,
+				fmt.Sprintf("go.mod asks for another %s, but the bundled %s is used", dep.Path, dep.Version))
 		}
 	}
 	return warnings
@@ -195,7 +201,8 @@ func (l *Loader) Paths(ctx context.Context, prefix string) (paths []string) {
 	if err != nil || json.Unmarshal(out, &file) != nil {
 		return nil
 	}
-	list := []string{"list", "-e", "-find", "-f", `{{if and .Name (ne .Name "main")}}{{.ImportPath}}{{end}}`, file.Module.Path + "/..."}
+	const importable = `{{if and .Name (ne .Name "main")}}{{.ImportPath}}{{end}}`
+	list := []string{"list", "-e", "-find", "-f", importable, file.Module.Path + "/..."}
 	for _, required := range file.Require {
 		if paths = append(paths, required.Path); strings.HasPrefix(prefix, required.Path) {
 			list = append(list, required.Path+"/...")

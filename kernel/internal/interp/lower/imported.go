@@ -126,7 +126,8 @@ func (l *Linker) latestType(t types.Type) types.Type {
 		if u.TypeArgs().Len() == 0 {
 			return obj.Type()
 		}
-		instance, _ := types.Instantiate(nil, obj.Type(), slices.Collect(u.TypeArgs().Types()), false) // fails only if it validates
+		args := slices.Collect(u.TypeArgs().Types())
+		instance, _ := types.Instantiate(nil, obj.Type(), args, false) // fails only if it validates
 		return instance
 	}
 	return t

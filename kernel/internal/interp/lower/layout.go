@@ -37,7 +37,8 @@ func (l *Linker) checkLayout(t types.Type) {
 	recorded := numbered(fields, l.shape)
 	for i := range actual.NumField() {
 		a, r := actual.Field(i), recorded.Field(i)
-		if a.Name != fields.Field(i).Name() || a.Offset != r.Offset || a.Type.Size() != r.Type.Size() || a.Type.Kind() != r.Type.Kind() {
+		if a.Name != fields.Field(i).Name() || a.Offset != r.Offset ||
+			a.Type.Size() != r.Type.Size() || a.Type.Kind() != r.Type.Kind() {
 			refuseLayout(t)
 		}
 	}

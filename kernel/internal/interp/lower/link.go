@@ -278,7 +278,8 @@ func (l *Linker) slotKey(fn *ssa.Function) string {
 }
 
 func (l *Linker) interpret(fn *ssa.Function) *function {
-	if recv := fn.Signature.Recv(); recv != nil && fn.Origin() != nil { // no later cell would translate it again by itself
+	// No later cell would translate a method of an instance again by itself.
+	if recv := fn.Signature.Recv(); recv != nil && fn.Origin() != nil {
 		t := recv.Type()
 		if p, ok := types.Unalias(t).(*types.Pointer); ok {
 			t = p.Elem()

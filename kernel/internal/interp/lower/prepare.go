@@ -53,6 +53,10 @@ func rangeOverLength(loop *ast.RangeStmt, info *types.Info) {
 // Libraries call them for the sake of their messages, and are told of no callers: see rt.Override.
 var stackReaders = []string{"Caller", "Callers", "FuncForPC", "CallersFrames"}
 
+func readsStack(f *ssa.Function) bool {
+	return f.Pkg != nil && f.Pkg.Pkg.Path() == "runtime" && slices.Contains(stackReaders, f.Name())
+}
+
 // screen refuses what fn does that cannot be run faithfully, however it is translated.
 func (l *Linker) screen(fn *ssa.Function) {
 	pos, own, named := l.pos, inMain(fn), displayName(fn) != ""
@@ -67,8 +71,9 @@ func (l *Linker) screen(fn *ssa.Function) {
 			}
 			operands = in.Operands(operands[:0])
 			for _, v := range operands {
-				if f, ok := (*v).(*ssa.Function); ok && own && f.Pkg != nil && f.Pkg.Pkg.Path() == "runtime" && slices.Contains(stackReaders, f.Name()) {
-					refuse("runtime.%s would describe the interpreter's stack, not yours; pass the name or place as an argument", f.Name())
+				if f, ok := (*v).(*ssa.Function); ok && own && readsStack(f) {
+					refuse("runtime.%s would describe the interpreter's stack, not yours; "+
+						"pass the name or place as an argument", f.Name())
 				}
 			}
 		}

@@ -86,7 +86,8 @@ func setFields(v reflect.Value, t *types.Struct, elements []ast.Expr, info *type
 func setEntries(m reflect.Value, pairs []ast.Expr, info *types.Info) bool {
 	m.Set(reflect.MakeMapWithSize(m.Type(), len(pairs)))
 	for _, x := range pairs {
-		pair, key, elem := x.(*ast.KeyValueExpr), reflect.New(m.Type().Key()).Elem(), reflect.New(m.Type().Elem()).Elem()
+		pair := x.(*ast.KeyValueExpr)
+		key, elem := reflect.New(m.Type().Key()).Elem(), reflect.New(m.Type().Elem()).Elem()
 		if !setStatic(key, pair.Key, info) || !setStatic(elem, pair.Value, info) {
 			return false
 		}

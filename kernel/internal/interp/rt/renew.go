@@ -30,7 +30,8 @@ func Origins(v reflect.Value) (origins []any, complete bool) {
 	return origins, !r.skipped
 }
 
-// DynamicTypes returns the types of the values in the interfaces that the variable v leads to, as far as Origins reaches.
+// DynamicTypes returns the types of the values in the interfaces that the variable v leads to,
+// as far as Origins reaches.
 func DynamicTypes(v reflect.Value) map[reflect.Type]bool {
 	r := newRenewal(func(*Code) {})
 	r.types = map[reflect.Type]bool{}

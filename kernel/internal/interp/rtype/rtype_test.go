@@ -30,7 +30,9 @@ func TestEveryKindTakesMethods(t *testing.T) {
 		made := New(Spec{Text: "main.T", PkgPath: "main", Named: true, Shape: u, Methods: 1, PointerMethods: 1})
 		made.Define(u)
 		typ := made.Reflect()
-		made.SetMethods([]Method{{"String", "", reflect.TypeFor[func() string](), entry(t, typ, text), entry(t, reflect.PointerTo(typ), text)}})
+		made.SetMethods([]Method{{
+			"String", "", reflect.TypeFor[func() string](), entry(t, typ, text), entry(t, reflect.PointerTo(typ), text),
+		}})
 
 		x := reflect.ValueOf(v).Convert(typ)
 		got := fmt.Sprintf("%T %v %T %v %s %s %v", x.Interface(), x.Interface(), reflect.New(typ).Interface(), reflect.New(typ).Interface(),

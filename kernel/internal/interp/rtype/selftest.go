@@ -105,7 +105,9 @@ func descriptorsMatch() bool {
 	if !mirrors[header](fieldType(reflect.TypeOf(reflect.TypeFor[int]()), "t")) {
 		return false
 	}
-	for _, v := range []any{probeInt(0), probeSlice{}, probeArray{}, probeChan(nil), probeStruct{}, &probeStruct{}, probeMap{}} {
+	for _, v := range []any{
+		probeInt(0), probeSlice{}, probeArray{}, probeChan(nil), probeStruct{}, &probeStruct{}, probeMap{},
+	} {
 		t := reflect.TypeOf(v)
 		h := headerOf(t)
 		direct := t.Kind() == reflect.Chan || t.Kind() == reflect.Pointer || t.Kind() == reflect.Map
@@ -157,17 +159,22 @@ func yaegiMatches() bool {
 	return fieldType(frame, "data") == reflect.TypeFor[[]reflect.Value]() && fieldType(frame, "root") == frame &&
 		step.NumIn() == 1 && step.In(0) == frame && step.NumOut() == 1 && step.Out(0) == step &&
 		fieldType(node, "types") == reflect.TypeFor[[]reflect.Type]() &&
-		fieldType(node, "typ arg") == fieldType(node, "typ ret") && fieldType(yaegi, "srcPkg index").Kind() == reflect.Int
+		fieldType(node, "typ arg") == fieldType(node, "typ ret") &&
+		fieldType(yaegi, "srcPkg index").Kind() == reflect.Int
 }
 
 // madeTypeWorks has compiled code call a method of a type made here, and makes such a call itself.
 func madeTypeWorks() bool {
-	made := New(Spec{Text: "probe.T", PkgPath: "probe", Named: true, Shape: reflect.TypeFor[*int](), Methods: 1, PointerMethods: 1})
+	made := New(Spec{
+		Text: "probe.T", PkgPath: "probe", Named: true, Shape: reflect.TypeFor[*int](), Methods: 1, PointerMethods: 1,
+	})
 	entry, err := NewEntry(reflect.ValueOf(func(p *int) string { return fmt.Sprint(*p) }))
 	if err != nil {
 		return false
 	}
-	made.SetMethods([]Method{{Name: "String", Signature: reflect.TypeFor[func() string](), Value: entry, Pointer: entry}})
+	made.SetMethods([]Method{
+		{Name: "String", Signature: reflect.TypeFor[func() string](), Value: entry, Pointer: entry},
+	})
 	x := Retype(reflect.ValueOf(new(7)), made.Reflect()).Interface()
 	stringer := reflect.TypeFor[fmt.Stringer]()
 	held := TableOf(stringer, x).Pack(stringer, x)

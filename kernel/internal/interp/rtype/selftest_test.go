@@ -16,8 +16,8 @@ func TestSelfTestPasses(t *testing.T) {
 
 func TestSelfTestNamesWhatFails(t *testing.T) {
 	type swapped struct {
-		flags uint8
-		size  uintptr
+		Flags uint8
+		Size  uintptr
 	}
 	for name, holds := range map[string]func() bool{
 		"other fields":  func() bool { return mirrors[value](reflect.TypeFor[swapped]()) },

@@ -148,7 +148,9 @@ func (t *Type) SetMethods(methods []Method) {
 }
 
 func (b *block) add(m Method, viaInterface, direct Entry) {
-	b.methods[b.uncommon.methods] = method{methodNameOffset(m), typeOffset(m.Signature), viaInterface.offset, direct.offset}
+	b.methods[b.uncommon.methods] = method{
+		methodNameOffset(m), typeOffset(m.Signature), viaInterface.offset, direct.offset,
+	}
 	b.uncommon.methods++
 	if token.IsExported(m.Name) {
 		b.uncommon.exported++

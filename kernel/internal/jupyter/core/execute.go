@@ -60,7 +60,9 @@ func (k *Kernel) execute(r *request) (reply object) {
 	failure, _ := errors.AsType[*cell.Error](err)
 	quit := failure != nil && failure.Kind == supervisor.KindQuit
 	if quit && fromNotebook(r.Message) {
-		k.out.output(supervisor.Output{Kind: supervisor.Stderr, Text: "exit ends a console. To end a notebook's kernel, use the Kernel menu.\n"})
+		k.out.output(supervisor.Output{
+			Kind: supervisor.Stderr, Text: "exit ends a console. To end a notebook's kernel, use the Kernel menu.\n",
+		})
 	}
 	result := k.out.end()
 	if quit { // the client then asks for the shutdown, as it does with IPython

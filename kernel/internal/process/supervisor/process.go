@@ -84,7 +84,9 @@ func startProcess(opts Options, emit func(Output), ask func(*process, protocol.Q
 		exited:   make(chan struct{}),
 		done:     make(chan struct{}),
 	}
-	config := &protocol.Config{Args: opts.Args, ModuleDir: opts.ModuleDir, Static: opts.Static, HasStdin: opts.Stdin != nil}
+	config := &protocol.Config{
+		Args: opts.Args, ModuleDir: opts.ModuleDir, Static: opts.Static, HasStdin: opts.Stdin != nil,
+	}
 	p.send(protocol.Request{Op: protocol.Configure, Config: config})
 	go p.write(requests.w)
 	go func() {

@@ -129,7 +129,9 @@ func (s *Supervisor) Execute(ctx context.Context, c Cell) error {
 // that the cell is bound to get, if that can be told. mayFail says that the run goes
 // on if the cell fails. Any error is a *cell.Error.
 func (s *Supervisor) Check(ctx context.Context, c Cell, mayFail bool) error {
-	r := s.call(ctx, protocol.Request{Op: protocol.Check, Name: c.Name, Line: c.Line, Source: c.Source, Parameters: c.Parameters, MayFail: mayFail})
+	r := s.call(ctx, protocol.Request{
+		Op: protocol.Check, Name: c.Name, Line: c.Line, Source: c.Source, Parameters: c.Parameters, MayFail: mayFail,
+	})
 	if r.Error != nil {
 		return r.Error
 	}

@@ -16,10 +16,10 @@ func (w *worker) get(ctx context.Context, c cell.Cell) error {
 		if strings.HasPrefix(word, "//") {
 			break
 		}
-		if word[0] == '-' {
-			return commandFailure(c, "%%get takes packages, as PATH or PATH@VERSION, and no options; for those, use !go get")
+		if word = strings.Trim(word, `"`); strings.HasPrefix(word, "-") {
+			return commandFailure(c, "%%get takes PATH or PATH@VERSION, and no options; for those, use !go get")
 		}
-		requirements = append(requirements, strings.Trim(word, `"`))
+		requirements = append(requirements, word)
 	}
 	err := loader.Get(ctx, w.moduleDir, requirements, os.Stdout)
 	if ctx.Err() != nil {

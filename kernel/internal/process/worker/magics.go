@@ -30,7 +30,7 @@ var usages = []usage{
 	{"who", "%who", "List what cells have declared."},
 	{"time", "%time STATEMENT", "Time one statement or, with none, the rest of the cell, and say what missed the fast path."},
 	{"run", "%run FILE", "Run a script of cells or a notebook here, keeping what it declares, or run a Go program."},
-	{"get", "%get PACKAGE", "Download a Go package for import, and add its module to go.mod. Alone, download what go.mod requires."},
+	{"get", "%get PACKAGE", "Download a package, and add it to go.mod. Alone, download what go.mod requires."},
 	{"reset", "%reset", "Forget what cells have declared, and stop their goroutines."},
 	{"", "!command", "Run a shell command. The cell fails if the command does."},
 	{"", "exit", "End a console or a script."},
