@@ -70,7 +70,7 @@ def test_saved_notebook_is_valid_faithful_and_repeatable(tracerlab, tmp_path):
 
 
 def test_old_and_failing_notebook_is_saved_valid(tracerlab, tmp_path):
-    old = new_notebook("fmt.Println(1)", "missing", "2")
+    old = new_notebook("fmt.Println(1)", 'must(os.Open("missing"))', "2")
     old.nbformat_minor = 0
     for cell in old.cells:
         del cell["id"]
