@@ -3,12 +3,17 @@ package cell
 import (
 	"context"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"os"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/lower"
 )
+
+var slow = flag.Bool("slow", false, "also run the cases that take many seconds")
 
 // printed returns what f writes to standard output.
 func printed(t testing.TB, f func()) string {
@@ -42,6 +47,9 @@ func TestCases(t *testing.T) {
 	}
 	for _, c := range cases {
 		t.Run(c.Name, func(t *testing.T) {
+			if c.Name == "endless-recursion" && os.Getenv(lower.FastPathVariable) == "off" && !*slow {
+				t.Skip("yaegi takes gigabytes to reach the limit, which package rt tests; -slow runs this")
+			}
 			s := NewSession()
 			var failed []int
 			var reports []string
