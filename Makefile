@@ -60,8 +60,9 @@ check-api: $(RELEASES:%=.cache/api-%)
 	cd $@.tree && "$(abspath $(APIDIFF))" -m -w api $(MODULE)
 	mv $@.tree/api $@ && rm -rf $@.tree
 
+# OTHER may name another build of tracerlab, to measure in place of ipykernel.
 bench-kernel: build $(VENV)/ready
-	$(VENV)/bin/python tests/bench_kernel.py ./tracerlab
+	$(VENV)/bin/python tests/bench_kernel.py ./tracerlab $(OTHER)
 
 # Folders of Go programs, each with a twin in Python.
 LOOPS ?= $(wildcard ../shared/cells/speed) tests/testdata/speed

@@ -1,6 +1,7 @@
 """Measures the kernel beside ipykernel, as jupyter_client sees them.
 
-Usage: bench_kernel.py TRACERLAB. The two kernels take turns, and times are medians.
+Usage: bench_kernel.py TRACERLAB [OTHER]. The two kernels take turns, and times are medians.
+With OTHER, such as an earlier release of TracerLab, that takes the place of ipykernel.
 """
 
 import os
@@ -11,7 +12,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import psutil
 import zmq
@@ -141,9 +142,9 @@ def compare(title: str, subjects: list, measure: Callable, repeats: int, unit: s
     print(f"| {title} | " + " | ".join(f"{m:.1f} {unit}" for m in medians) + " |", flush=True)
 
 
-def measure_all() -> None:
-    languages = [GO, PYTHON]
-    print("| | TracerLab | ipykernel |\n|---|--:|--:|")
+def measure_all(other: Language, title: str) -> None:
+    languages = [GO, other]
+    print(f"| | TracerLab | {title} |\n|---|--:|--:|")
     compare("Launch to `kernel_info_reply`", languages, lambda x: launch(x, None), LAUNCHES)
     compare("The same, reconnecting every 2 ms", languages, lambda x: launch(x, 2), LAUNCHES)
     with ExitStack() as stack:
@@ -162,12 +163,22 @@ def measure_all() -> None:
         compare("Interrupt of an endless loop", sessions, Session.interrupt, 9)
 
 
-def main(executable: str) -> None:
+def install(executable: str) -> None:
+    subprocess.run([executable, "install"], check=True, stdout=subprocess.DEVNULL)
+
+
+def main(executable: str, other: str | None = None) -> None:
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(JUPYTER_DATA_DIR=home, IPYTHONDIR=home)
-        subprocess.run([executable, "install"], check=True, stdout=subprocess.DEVNULL)
-        measure_all()
+        if other:
+            install(other)
+            os.rename(f"{home}/kernels/tracerlab", f"{home}/kernels/other")
+        install(executable)
+        if other:
+            measure_all(replace(GO, kernel="other"), other)
+        else:
+            measure_all(PYTHON, "ipykernel")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])
