@@ -119,13 +119,13 @@ func (c *check) compile(parameters map[string]string, link link, warn func(token
 	c.noteAddresses(final)
 	c.noteLiterals(final)
 	c.commit(final)
-	if c.linker.Renewed() {
+	if c.linker.MethodsChanged() {
 		var storage []reflect.Value
 		for _, v := range c.variables {
 			storage = append(storage, v.storage.Elem())
 		}
 		storage = append(storage, c.linker.ImportedVariables()...)
-		if !rt.Renew(storage) {
+		if !rt.UpdateInterfaces(storage) {
 			warn(token.NoPos, "values that maps already hold in interfaces keep their earlier methods, since goroutines are running, as do those far down a very long list")
 		}
 	}

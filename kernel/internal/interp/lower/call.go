@@ -34,7 +34,7 @@ func (e *emitter) callInstruction(in *ssa.Call) []expr {
 		f := e.function(static)
 		if body, args = f.value.Call, e.arguments(c.Args, f.value.Type(), 0); f.slot != nil {
 			body = f.slot.Call
-		} else if h := rt.CallingFloat(f.value.Interface(), e.peeks(args), len(e.locals)); h != nil && f.noPause {
+		} else if h := rt.CallingFloat(f.value.Interface(), e.getters(args), len(e.locals)); h != nil && f.noPoll {
 			e.hook(h)
 			return each(out, e.local)
 		}
@@ -42,11 +42,11 @@ func (e *emitter) callInstruction(in *ssa.Call) []expr {
 		body, args = rt.Invoke, e.callee(c)
 	}
 	e.flushLenAndCap()
-	e.announce(in.Pos(), true)
-	results := e.help(body, out, args...)
+	e.recordSite(in.Pos(), true)
+	results := e.callBody(body, out, args...)
 
 	// After a wait in compiled code, the run may long have stopped.
-	if (static == nil || !e.function(static).noPause) && !beforeDefer(in) {
+	if (static == nil || !e.function(static).noPoll) && !beforeDefer(in) {
 		e.hook(rt.Poll)
 	}
 	return results
@@ -61,21 +61,21 @@ func (e *emitter) callee(c *ssa.CallCommon) []expr {
 	if c.IsInvoke() {
 		index, signature := e.method(c)
 		receiver, args := e.simple(c.Value), e.arguments(c.Args, signature, 1)
-		e.announce(c.Pos(), false)
-		return append(e.help(rt.Method(index, signature), []reflect.Type{signature, pointerType}, receiver), args...)
+		e.recordSite(c.Pos(), false)
+		return append(e.callBody(rt.Method(index, signature), []reflect.Type{signature, pointerType}, receiver), args...)
 	}
 	if static, ok := c.Value.(*ssa.Function); ok {
 		fn := e.function(static).value
 		return append([]expr{e.literal(fn)}, e.arguments(c.Args, fn.Type(), 0)...)
 	}
-	fn := e.within(e.cast(e.use(c.Value), e.erased(c.Signature())), literal, cheap)
+	fn := e.ensureForm(e.cast(e.use(c.Value), e.erased(c.Signature())), literal, cheap)
 	return append([]expr{fn}, e.arguments(c.Args, fn.typ, 0)...)
 }
 
 func (e *emitter) arguments(values []ssa.Value, signature reflect.Type, first int) []expr {
 	args := make([]expr, len(values))
 	for i, v := range values {
-		args[i] = e.within(e.cast(e.use(v), signature.In(first+i)), literal, cheap)
+		args[i] = e.ensureForm(e.cast(e.use(v), signature.In(first+i)), literal, cheap)
 	}
 	return args
 }
@@ -89,8 +89,8 @@ func (e *emitter) deferCall(body rtype.Body, stack ssa.Value, in ssa.CallInstruc
 	}
 	call := e.callee(in.Common())
 	e.flush()
-	e.announce(in.Pos(), false)
-	e.help(body, nil, append([]expr{owner}, call...)...)
+	e.recordSite(in.Pos(), false)
+	e.callBody(body, nil, append([]expr{owner}, call...)...)
 }
 
 // inlineBuiltin writes a call of a built-in function that needs no helper. For any other it returns nil.
@@ -99,23 +99,23 @@ func (e *emitter) inlineBuiltin(name string, in *ssa.Call) []expr {
 	switch name {
 	case "ssa:deferstack": // called once the results have been declared
 		if results := resultVariables(e.fn); len(results) > 0 {
-			e.help(rt.Results, nil, slices.Insert(each(results, e.use), 0, e.frame)...)
+			e.callBody(rt.Results, nil, slices.Insert(each(results, e.use), 0, e.frame)...)
 		}
 		return []expr{e.frame}
 	case "ssa:wrapnilchk":
-		p := e.keep(e.use(args[0]))
-		e.failIf(p.text+" == nil", in.Pos(), func() { e.help(nilReceiver(args), nil) })
+		p := e.spill(e.use(args[0]))
+		e.failIf(p.text+" == nil", in.Pos(), func() { e.callBody(nilReceiver(args), nil) })
 		return []expr{p}
 	case "append":
 		if t := e.erased(args[0].Type()); t == e.erased(args[1].Type()) {
-			s, more := e.within(e.use(args[0]), variable, cheap), ""
+			s, more := e.ensureForm(e.use(args[0]), variable, cheap), ""
 			if a := appendedElement(args[1]); a != nil {
 				more = e.place(a).text + "[" + e.integer(0).text + "]"
 			} else {
-				more = e.within(e.use(args[1]), variable, cheap).text + "..."
+				more = e.ensureForm(e.use(args[1]), variable, cheap).text + "..."
 			}
 			e.flushLenAndCap()
-			return []expr{e.keep(expr{"append(" + s.text + ", " + more + ")", t, compound, nil})}
+			return []expr{e.spill(expr{"append(" + s.text + ", " + more + ")", t, compound, nil})}
 		}
 	}
 	return nil

@@ -9,30 +9,30 @@ import (
 
 	"golang.org/x/tools/go/ssa"
 
-	"github.com/tracerlab/tracerlab/kernel/internal/interp/machine"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rt"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rtype"
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/yaegi"
 )
 
 // An expr is source for yaegi that has no effect but, perhaps, a panic.
 type expr struct {
-	text string
-	typ  reflect.Type
-	form form
-	peek *peek // of a literal, a variable or a part of one
+	text   string
+	typ    reflect.Type
+	form   form
+	getter *getter // of a literal, a variable or a part of one
 }
 
-type peek struct{ rt.Peek }
+type getter struct{ rt.Getter }
 
-// part returns a peek at a part of x.
-func (x expr) part(of func(v reflect.Value, slots []reflect.Value) reflect.Value) *peek {
-	if x.peek == nil {
+// part returns a getter of a part of x.
+func (x expr) part(of func(v reflect.Value, slots []reflect.Value) reflect.Value) *getter {
+	if x.getter == nil {
 		return nil
 	}
-	return &peek{func(slots []reflect.Value) reflect.Value { return of(x.peek.Peek(slots), slots) }}
+	return &getter{func(slots []reflect.Value) reflect.Value { return of(x.getter.Getter(slots), slots) }}
 }
 
-func fixed(v reflect.Value) *peek { return &peek{func([]reflect.Value) reflect.Value { return v }} }
+func fixed(v reflect.Value) *getter { return &getter{func([]reflect.Value) reflect.Value { return v }} }
 
 // deref returns what p points to.
 func (p expr) deref(f form) expr {
@@ -65,7 +65,7 @@ func (e *emitter) literal(v reflect.Value) expr {
 
 // pointee returns the variable that p points to.
 func (e *emitter) pointee(p reflect.Value) expr {
-	if t := p.Type().Elem(); t.Size() <= machine.MaxValue {
+	if t := p.Type().Elem(); t.Size() <= yaegi.MaxValue {
 		return expr{e.unit.variable(p), t, cheap, fixed(p.Elem())}
 	}
 	return e.literal(p).deref(cheap)
@@ -125,23 +125,23 @@ func (e *emitter) assign(to, x expr) {
 	}
 }
 
-// keep evaluates x into a new local.
-func (e *emitter) keep(x expr) expr {
+// spill evaluates x into a new local.
+func (e *emitter) spill(x expr) expr {
 	v := e.local(x.typ)
 	e.assign(v, x)
 	return v
 }
 
-// within returns x if it has one of the forms from least to most, and else keeps it.
-func (e *emitter) within(x expr, least, most form) expr {
+// ensureForm returns x if it has one of the forms from least to most, and else spills it.
+func (e *emitter) ensureForm(x expr, least, most form) expr {
 	if x.form < least || x.form > most {
-		return e.keep(x)
+		return e.spill(x)
 	}
 	return x
 }
 
 // simple returns v in a form that cannot panic and may be repeated.
-func (e *emitter) simple(v ssa.Value) expr { return e.within(e.use(v), literal, cheap) }
+func (e *emitter) simple(v ssa.Value) expr { return e.ensureForm(e.use(v), literal, cheap) }
 
 // cast gives x the type t, which has the same layout or is another kind of real number.
 func (e *emitter) cast(x expr, t reflect.Type) expr {
@@ -149,24 +149,24 @@ func (e *emitter) cast(x expr, t reflect.Type) expr {
 	case x.typ == t:
 		return x
 	case rt.ConvertNumber(x.typ.Kind(), t.Kind()) != nil:
-		return expr{e.unit.typ(t) + "(" + e.within(x, variable, cheap).text + ")", t, compound, nil}
+		return expr{e.unit.typ(t) + "(" + e.ensureForm(x, variable, cheap).text + ")", t, compound, nil}
 	}
-	return e.help1(rt.Reinterpret(t), t, x)
+	return e.callBody1(rt.Reinterpret(t), t, x)
 }
 
-// help calls a body, and returns the locals that hold its results.
-func (e *emitter) help(body rtype.Body, out []reflect.Type, args ...expr) []expr {
-	peeks := e.peeks(args)
-	e.hook(rt.Calling(body, peeks, len(e.locals)))
+// callBody calls a body, and returns the locals that hold its results.
+func (e *emitter) callBody(body rtype.Body, out []reflect.Type, args ...expr) []expr {
+	getters := e.getters(args)
+	e.hook(rt.Calling(body, getters, len(e.locals)))
 	return each(out, e.local)
 }
 
-func (e *emitter) peeks(args []expr) []rt.Peek {
-	return each(args, func(x expr) rt.Peek { return e.within(x, literal, cheap).peek.Peek })
+func (e *emitter) getters(args []expr) []rt.Getter {
+	return each(args, func(x expr) rt.Getter { return e.ensureForm(x, literal, cheap).getter.Getter })
 }
 
-func (e *emitter) help1(body rtype.Body, out reflect.Type, args ...expr) expr {
-	return e.help(body, []reflect.Type{out}, args...)[0]
+func (e *emitter) callBody1(body rtype.Body, out reflect.Type, args ...expr) expr {
+	return e.callBody(body, []reflect.Type{out}, args...)[0]
 }
 
 // use returns the value of v.
@@ -223,12 +223,12 @@ func (e *emitter) place(v ssa.Value) expr {
 			return e.element(e.use(v.X), v.Index, v.Pos())
 		}
 	}
-	p := e.within(e.use(v), variable, compound)
+	p := e.ensureForm(e.use(v), variable, compound)
 	switch v.(type) {
 	case *ssa.Alloc, *ssa.FreeVar, *ssa.FieldAddr, *ssa.IndexAddr:
 		return p.deref(cheap)
 	}
-	e.announce(token.NoPos, false)
+	e.recordSite(token.NoPos, false)
 	return p.deref(compound)
 }
 
@@ -239,9 +239,9 @@ func (e *emitter) field(x expr, t types.Type, i int, pos token.Pos) expr {
 		return expr{x.operand() + "." + f.Name, want, compound, x.part(func(v reflect.Value, _ []reflect.Value) reflect.Value { return v.FieldByIndex(f.Index) })}
 	}
 	p := e.local(reflect.PointerTo(x.typ))
-	e.announce(pos, false)
+	e.recordSite(pos, false)
 	e.line("%s = &%s", p.text, x.text)
-	return e.help1(rt.FieldAddress(f.Offset, want), reflect.PointerTo(want), p).deref(cheap)
+	return e.callBody1(rt.FieldAddress(f.Offset, want), reflect.PointerTo(want), p).deref(cheap)
 }
 
 // element returns x[index].
@@ -250,23 +250,23 @@ func (e *emitter) element(x expr, index ssa.Value, pos token.Pos) expr {
 	if x.typ.Kind() != reflect.String {
 		elem = x.typ.Elem()
 	}
-	if x.peek == nil || x.form == literal {
-		x = e.keep(x)
+	if x.getter == nil || x.form == literal {
+		x = e.spill(x)
 	}
 	var i expr
 	safe := isRangeIndex(index)
 	if c, ok := index.(*ssa.Const); ok && (x.typ.Kind() != reflect.Array || int(c.Int64()) < x.typ.Len()) {
 		i, safe = e.integer(int(c.Int64())), x.typ.Kind() == reflect.Array
 	} else {
-		i = e.within(e.cast(e.use(index), intType), variable, cheap)
+		i = e.ensureForm(e.cast(e.use(index), intType), variable, cheap)
 	}
 	if !safe {
 		unsigned := index.Type().Underlying().(*types.Basic).Info()&types.IsUnsigned != 0
-		e.indexes = append(e.indexes, rt.Index{X: x.peek.Peek, I: i.peek.Peek, Pos: pos, Unsigned: unsigned})
-		e.announce(pos, false)
+		e.indexes = append(e.indexes, rt.Index{X: x.getter.Getter, I: i.getter.Getter, Pos: pos, Unsigned: unsigned})
+		e.recordSite(pos, false)
 	}
 	return expr{x.operand() + "[" + i.text + "]", elem, compound, x.part(func(v reflect.Value, slots []reflect.Value) reflect.Value {
-		return v.Index(int(i.peek.Peek(slots).Int()))
+		return v.Index(int(i.getter.Getter(slots).Int()))
 	})}
 }
 
@@ -283,7 +283,7 @@ func isRangeIndex(v ssa.Value) bool {
 func (e *emitter) condition(v ssa.Value) string {
 	x := e.use(v)
 	if x.form != comparison {
-		x = e.within(x, variable, variable)
+		x = e.ensureForm(x, variable, variable)
 	}
 	return x.text
 }

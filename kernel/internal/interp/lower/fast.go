@@ -174,7 +174,7 @@ func (a *assembler) instruction(in ssa.Instruction) {
 		if a.fn.Recover != nil {
 			a.flush()
 			a.at(token.NoPos)
-			a.help(rt.RunDefers, nil, a.frame())
+			a.callBody(rt.RunDefers, nil, a.frame())
 		}
 	case *ssa.Panic:
 		a.panic(in)
@@ -250,5 +250,5 @@ func (a *assembler) panic(p *ssa.Panic) {
 		x = a.load(a.place(state))
 	}
 	a.at(p.Pos())
-	a.help(body, nil, x)
+	a.callBody(body, nil, x)
 }

@@ -19,7 +19,7 @@ func (a *assembler) builtin(name string, in *ssa.Call) []operand {
 			return []operand{{}}
 		}
 		if results := resultVariables(a.fn); len(results) > 0 {
-			a.help(rt.Results, nil, slices.Insert(each(results, a.use), 0, a.frame())...)
+			a.callBody(rt.Results, nil, slices.Insert(each(results, a.use), 0, a.frame())...)
 		}
 		return []operand{a.frame()}
 	case "ssa:wrapnilchk":

@@ -12,17 +12,17 @@ import (
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/vm"
 )
 
-// help calls a body of package rt, and returns its results.
-func (a *assembler) help(body rtype.Body, out []reflect.Type, args ...operand) []operand {
+// callBody calls a body of package rt, and returns its results.
+func (a *assembler) callBody(body rtype.Body, out []reflect.Type, args ...operand) []operand {
 	results := each(out, a.temp)
 	a.b.Step(rt.BodyStep(body, varsOf(args), varsOf(results)), false)
 	clear(a.known)
 	return results
 }
 
-func (a *assembler) help1(body rtype.Body, out reflect.Type, args ...operand) operand {
+func (a *assembler) callBody1(body rtype.Body, out reflect.Type, args ...operand) operand {
 	a.at(token.NoPos)
-	return a.help(body, []reflect.Type{out}, args...)[0]
+	return a.callBody(body, []reflect.Type{out}, args...)[0]
 }
 
 // helperArgs evaluates what a helper takes.
@@ -40,7 +40,7 @@ func (a *assembler) callHelper(h *helper, pos token.Pos) []operand {
 	args := a.helperArgs(h)
 	h.flush()
 	a.at(pos)
-	return a.help(h.body, h.out, args...)
+	return a.callBody(h.body, h.out, args...)
 }
 
 // failIfNil writes a check that calls a body that panics.
@@ -48,7 +48,7 @@ func (a *assembler) failIfNil(x operand, pos token.Pos, fail rtype.Body) {
 	good := a.b.NewLabel()
 	a.b.Branch(vm.IfNotEqual, x.Reg, a.b.Int(0), good)
 	a.at(pos)
-	a.help(fail, nil)
+	a.callBody(fail, nil)
 	a.b.Mark(good)
 }
 
@@ -77,7 +77,7 @@ func (a *assembler) call(in *ssa.Call) []operand {
 	results := each(each(typesOf(c.Signature().Results()), a.erased), a.temp)
 	fn, call := operands[0], vm.Call{Args: operands[1:], Results: varsOf(results)}
 	// After a wait in compiled code, the run may long have stopped.
-	call.Poll = (static == nil || !static.noPause) && !beforeDefer(in)
+	call.Poll = (static == nil || !static.noPoll) && !beforeDefer(in)
 	if static != nil && static.slot == nil {
 		a.b.Step(rt.CallCompiled(fn, call.Args, call.Results), call.Poll)
 		return results
@@ -140,5 +140,5 @@ func (a *assembler) deferCall(body rtype.Body, stack ssa.Value, in ssa.CallInstr
 	call := a.callee(in.Common())
 	a.flush()
 	a.at(in.Pos())
-	a.help(body, nil, slices.Insert(call, 0, owner)...)
+	a.callBody(body, nil, slices.Insert(call, 0, owner)...)
 }

@@ -60,7 +60,7 @@ func (a *assembler) compute(v ssa.Value) operand {
 
 func (a *assembler) changeInterface(v ssa.Value, t types.Type) operand {
 	to := a.iface(t)
-	return a.help1(to.Change, to.Erased, a.use(v))
+	return a.callBody1(to.Change, to.Erased, a.use(v))
 }
 
 // op writes an instruction that gives a t. One with a single operand ignores y.
@@ -292,7 +292,7 @@ func (a *assembler) convert(x operand, t reflect.Type) operand {
 	case isFloat(from):
 		return a.floatToInteger(a.toFloat64(x), t)
 	}
-	return a.help1(rt.Convert(t), t, x)
+	return a.callBody1(rt.Convert(t), t, x)
 }
 
 func (a *assembler) integerToFloat(x operand, t reflect.Type) operand {

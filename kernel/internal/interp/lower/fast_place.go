@@ -216,7 +216,7 @@ func (a *assembler) store(s *ssa.Store) {
 		a.remember(global, x)
 	}
 	if a.unread[s] {
-		a.help(warnUnread(s), nil, a.frame(), x)
+		a.callBody(warnUnread(s), nil, a.frame(), x)
 	}
 }
 

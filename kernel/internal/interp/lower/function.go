@@ -26,11 +26,11 @@ type emitter struct {
 
 	// The state within a block.
 	label int // the length of body just after the last label
-	site  int // the one last announced, or -1
+	site  int // the one last recorded, or -1
 
 	// The state within an instruction.
 	indexes  []rt.Index
-	siteOpen bool // site was announced for this instruction
+	siteOpen bool // site was recorded for this instruction
 }
 
 // An Origin is the source of a function: its place, and the package in which that was checked.
@@ -167,7 +167,7 @@ func (e *emitter) jump(from, to *ssa.BasicBlock, last bool) {
 	if e.order[to] <= e.order[from] {
 		e.hook(rt.Poll)
 	} else if e.looped[to] && !e.looped[from] {
-		e.announce(firstPos(to), false)
+		e.recordSite(firstPos(to), false)
 	}
 	if !last || e.order[to] != e.order[from]+1 || e.body.Len() == e.label { // a label needs a statement
 		e.line("goto L%d", e.order[to])
@@ -183,8 +183,8 @@ func (e *emitter) phi(phi *ssa.Phi) expr {
 
 func (e *emitter) hook(h rt.Hook) { e.line("%s(%s)", e.unit.hook(h), e.frame.text) }
 
-// announce records in the frame where the function is, before something that may panic.
-func (e *emitter) announce(pos token.Pos, call bool) {
+// recordSite notes in the frame where the function is, before something that may panic.
+func (e *emitter) recordSite(pos token.Pos, call bool) {
 	if !pos.IsValid() {
 		pos = e.pos
 	}
@@ -206,7 +206,7 @@ func (e *emitter) announce(pos token.Pos, call bool) {
 func (e *emitter) failIf(cond string, pos token.Pos, fail func()) {
 	site := e.site
 	e.line("if %s {", cond)
-	e.announce(pos, false)
+	e.recordSite(pos, false)
 	fail()
 	e.line("}")
 	e.site, e.siteOpen = site, false
@@ -220,7 +220,8 @@ func (e *emitter) line(format string, args ...any) {
 // local declares a variable, as a parameter that no caller passes.
 func (e *emitter) local(t reflect.Type) expr {
 	slot := len(e.locals)
-	v := expr{text: fmt.Sprint("v", slot), typ: t, form: variable, peek: &peek{func(slots []reflect.Value) reflect.Value { return slots[slot] }}}
+	get := func(slots []reflect.Value) reflect.Value { return slots[slot] }
+	v := expr{text: fmt.Sprint("v", slot), typ: t, form: variable, getter: &getter{get}}
 	e.locals = append(e.locals, v)
 	return v
 }

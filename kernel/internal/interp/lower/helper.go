@@ -112,7 +112,7 @@ func (s *schedule) builtinHelper(name string, c *ssa.CallCommon) *helper {
 	case "delete":
 		h.body, h.in[1] = rt.Delete, h.in[0].Key()
 	case "min", "max":
-		h.body, h.out = rt.Extreme(name == "max"), h.in[:1]
+		h.body, h.out = rt.MinMax(name == "max"), h.in[:1]
 	case "complex", "real", "imag":
 		h.body = rt.Complex(name, h.out[0])
 	case "print", "println":

@@ -71,7 +71,7 @@ func (l *Linker) ImportedVariables() []reflect.Value {
 
 // Forms returns the real forms that t, or any instance of it, has had in interfaces.
 func (l *Linker) Forms(t *types.Named) (forms []reflect.Type) {
-	for key := range l.instances[l.family(t)] {
+	for key := range l.instances[l.originKey(t)] {
 		forms = slices.AppendSeq(forms, maps.Keys(l.forms[key]))
 	}
 	return forms

@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/tools/go/ssa"
 
-	"github.com/tracerlab/tracerlab/kernel/internal/interp/machine"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rt"
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/yaegi"
 )
 
 func (e *emitter) instruction(in ssa.Instruction) {
@@ -37,18 +37,18 @@ func (e *emitter) instruction(in ssa.Instruction) {
 	case *ssa.RunDefers:
 		if e.fn.Recover != nil {
 			e.flush()
-			e.announce(token.NoPos, true)
-			e.help(rt.RunDefers, nil, e.frame)
+			e.recordSite(token.NoPos, true)
+			e.callBody(rt.RunDefers, nil, e.frame)
 		}
 	case *ssa.Panic:
 		e.panic(in)
 	case *ssa.MapUpdate:
-		m := e.within(e.use(in.Map), variable, cheap)
-		key, x := e.key(m, in.Key), e.within(e.cast(e.use(in.Value), m.typ.Elem()), literal, cheap)
+		m := e.ensureForm(e.use(in.Map), variable, cheap)
+		key, x := e.key(m, in.Key), e.ensureForm(e.cast(e.use(in.Value), m.typ.Elem()), literal, cheap)
 		e.flush()
-		e.announce(in.Pos(), false)
+		e.recordSite(in.Pos(), false)
 		if holdsInterface(key.typ) {
-			e.help(rt.Update, nil, m, key, x) // yaegi looks the key up first, which panics in other words
+			e.callBody(rt.Update, nil, m, key, x) // yaegi looks the key up first, which panics in other words
 		} else {
 			e.line("%s[%s] = %s", m.operand(), key.text, x.text)
 		}
@@ -80,7 +80,7 @@ func (e *emitter) materialize(v ssa.Value) {
 	before := len(e.locals)
 	x := e.use(v)
 	if x.form != literal && !slices.Contains(e.locals[before:], x) {
-		x = e.keep(x)
+		x = e.spill(x)
 	}
 	e.values[v] = x
 }
@@ -91,7 +91,7 @@ func (e *emitter) define(v ssa.Value, results []expr) {
 	} else if _, iterator := v.(*ssa.Range); iterator {
 		e.values[v] = results[0]
 	} else {
-		e.values[v] = e.within(e.cast(results[0], e.erased(v.Type())), literal, variable)
+		e.values[v] = e.ensureForm(e.cast(results[0], e.erased(v.Type())), literal, variable)
 	}
 }
 
@@ -121,7 +121,7 @@ func (e *emitter) store(s *ssa.Store) {
 	root := rootOf(s.Addr)
 	fresh := e.fresh[root]
 	if e.unread[s] {
-		x = e.within(x, variable, variable)
+		x = e.ensureForm(x, variable, variable)
 	}
 	to := e.place(s.Addr)
 	if fresh {
@@ -131,7 +131,7 @@ func (e *emitter) store(s *ssa.Store) {
 	}
 	e.assign(to, x)
 	if e.unread[s] {
-		e.help(warnUnread(s), nil, e.frame, x)
+		e.callBody(warnUnread(s), nil, e.frame, x)
 	}
 }
 
@@ -139,32 +139,32 @@ func (e *emitter) panic(p *ssa.Panic) {
 	body, state := panicBody(p)
 	x := e.simple(p.X)
 	e.flush()
-	e.announce(p.Pos(), false)
+	e.recordSite(p.Pos(), false)
 	if state != nil {
-		x = e.keep(e.place(state))
+		x = e.spill(e.place(state))
 	}
-	e.help(body, nil, x)
+	e.callBody(body, nil, x)
 	e.line("return")
 }
 
 // evaluate writes an instruction that cannot be postponed, and returns its results. For any other it returns nil.
 func (e *emitter) evaluate(v ssa.Value) []expr {
-	// help evaluates the arguments, and then calls a body that may panic.
-	help := func(body func([]reflect.Value) []reflect.Value, out []reflect.Type, args ...expr) []expr {
-		e.announce(v.Pos(), false)
-		return e.help(body, out, args...)
+	// callBody evaluates the arguments, and then calls a body that may panic.
+	callBody := func(body func([]reflect.Value) []reflect.Value, out []reflect.Type, args ...expr) []expr {
+		e.recordSite(v.Pos(), false)
+		return e.callBody(body, out, args...)
 	}
 	own := func() []reflect.Type { return []reflect.Type{e.erased(v.Type())} }
 	switch v := v.(type) {
 	case *ssa.MakeSlice:
-		return help(rt.MakeSlice(own()[0]), own(), e.simple(v.Len), e.simple(v.Cap))
+		return callBody(rt.MakeSlice(own()[0]), own(), e.simple(v.Len), e.simple(v.Cap))
 	case *ssa.Slice:
 		if a, ok := v.X.(*ssa.Alloc); ok && isMade(a) {
-			return help(rt.MakeSlice(own()[0]), own(), e.simple(v.High), e.integer(madeCapacity(a)))
+			return callBody(rt.MakeSlice(own()[0]), own(), e.simple(v.High), e.integer(madeCapacity(a)))
 		}
 		if a, ok := v.X.(*ssa.Alloc); ok && v.Low == nil && v.High == nil {
 			array := e.place(a)
-			return []expr{e.keep(expr{array.operand() + "[:]", reflect.SliceOf(array.typ.Elem()), compound, nil})}
+			return []expr{e.spill(expr{array.operand() + "[:]", reflect.SliceOf(array.typ.Elem()), compound, nil})}
 		}
 		args, given := []expr{e.simple(v.X)}, [3]bool{}
 		for i, bound := range []ssa.Value{v.Low, v.High, v.Max} {
@@ -172,26 +172,26 @@ func (e *emitter) evaluate(v ssa.Value) []expr {
 				args = append(args, e.simple(bound))
 			}
 		}
-		return help(rt.Slice(own()[0], given), own(), args...)
+		return callBody(rt.Slice(own()[0], given), own(), args...)
 	case *ssa.TypeAssert:
 		if !v.CommaOk && guardsMethodValue(v) {
-			x := e.within(e.use(v.X), variable, variable)
-			e.failIf(x.text+" == nil", v.Pos(), func() { e.help(rt.NilDereference, nil) })
+			x := e.ensureForm(e.use(v.X), variable, variable)
+			e.failIf(x.text+" == nil", v.Pos(), func() { e.callBody(rt.NilDereference, nil) })
 			return []expr{x}
 		}
 	case *ssa.Lookup:
-		if v.CommaOk || own()[0].Size() > machine.MaxValue {
+		if v.CommaOk || own()[0].Size() > yaegi.MaxValue {
 			m := e.simple(v.X)
-			return help(rt.Lookup, []reflect.Type{m.typ.Elem(), boolType}, m, e.key(m, v.Index))
+			return callBody(rt.Lookup, []reflect.Type{m.typ.Elem(), boolType}, m, e.key(m, v.Index))
 		}
 	case *ssa.Range:
-		return e.help(rt.Range, []reflect.Type{reflect.TypeFor[*rt.Iterator]()}, e.simple(v.X))
+		return e.callBody(rt.Range, []reflect.Type{reflect.TypeFor[*rt.Iterator]()}, e.simple(v.X))
 	case *ssa.Next:
 		out := []reflect.Type{boolType, intType, reflect.TypeFor[rune]()}
 		if m := e.erased(v.Iter.(*ssa.Range).X.Type()); !v.IsString {
 			out[1], out[2] = m.Key(), m.Elem()
 		}
-		return e.help(rt.Next, out, e.use(v.Iter))
+		return e.callBody(rt.Next, out, e.use(v.Iter))
 	}
 	if h := e.helperFor(v.(ssa.Instruction)); h != nil {
 		return e.callHelper(h, v.Pos())
@@ -205,7 +205,7 @@ func (e *emitter) helperArgs(h *helper) (args []expr) {
 		args = append(args, e.frame)
 	}
 	for i, v := range h.args {
-		args = append(args, e.within(e.cast(e.use(v), h.in[i]), literal, cheap))
+		args = append(args, e.ensureForm(e.cast(e.use(v), h.in[i]), literal, cheap))
 	}
 	return args
 }
@@ -213,6 +213,6 @@ func (e *emitter) helperArgs(h *helper) (args []expr) {
 func (e *emitter) callHelper(h *helper, pos token.Pos) []expr {
 	args := e.helperArgs(h)
 	h.flush()
-	e.announce(pos, false)
-	return e.help(h.body, h.out, args...)
+	e.recordSite(pos, false)
+	return e.callBody(h.body, h.out, args...)
 }

@@ -14,16 +14,16 @@ import (
 // definitions, whatever their methods. A value of one is then a value of the other.
 func (l *Linker) Key(t types.Type) string {
 	var b strings.Builder
-	describe(&b, t, func(n *types.Named) { b.WriteString(l.family(n)) })
+	describe(&b, t, func(n *types.Named) { b.WriteString(l.originKey(n)) })
 	return b.String()
 }
 
-// family returns the key of a named type that is no instance.
-func (l *Linker) family(n *types.Named) string {
-	key, ok := l.families[n]
+// originKey returns the key of a named type that is no instance.
+func (l *Linker) originKey(n *types.Named) string {
+	key, ok := l.originKeys[n]
 	if !ok {
 		key = l.digest(n, false)
-		l.families[n] = key
+		l.originKeys[n] = key
 	}
 	return key
 }

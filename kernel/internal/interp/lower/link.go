@@ -39,17 +39,17 @@ type Linker struct {
 	importer types.Importer
 	shadows  map[string]*types.Package
 
-	families    map[*types.Named]string
-	erasures    map[string]*erasure // by Key
-	versions    map[string]*rtype.Type
-	forms       map[string]map[reflect.Type]bool   // by Key
-	latest      map[string]reflect.Type            // of those forms
-	instances   map[string]map[string]*types.Named // see noteInstance; by family and Key
-	renewed     bool
-	erasedCache map[types.Type]reflect.Type
-	realCache   map[types.Type]reflect.Type
-	interfaces  map[reflect.Type]*rt.Interface
-	zeros       map[reflect.Type]reflect.Value // pointers
+	originKeys     map[*types.Named]string
+	erasures       map[string]*erasure // by Key
+	versions       map[string]*rtype.Type
+	forms          map[string]map[reflect.Type]bool   // by Key
+	latest         map[string]reflect.Type            // of those forms
+	instances      map[string]map[string]*types.Named // see noteInstance; by originKey and Key
+	methodsChanged bool
+	erasedCache    map[types.Type]reflect.Type
+	realCache      map[types.Type]reflect.Type
+	interfaces     map[reflect.Type]*rt.Interface
+	zeros          map[reflect.Type]reflect.Value // pointers
 
 	functions map[*ssa.Function]*function
 	slots     map[string]*function // those that a later cell may replace
@@ -70,7 +70,7 @@ type function struct {
 	compiled string   // and then its full name
 	value    reflect.Value
 	entry    rtype.Entry
-	noPause  bool // an interrupt need not be looked for after a call
+	noPoll   bool // an interrupt need not be looked for after a call
 }
 
 // NewLinker returns an empty linker.
@@ -79,7 +79,7 @@ func NewLinker(fset *token.FileSet, importer types.Importer) *Linker {
 		Externs:  map[string]any{},
 		prog:     ssa.NewProgram(fset, ssa.NaiveForm|ssa.InstantiateGenerics|ssa.BareInits|ssa.BuildSerially),
 		importer: importer, shadows: map[string]*types.Package{},
-		families: map[*types.Named]string{}, erasures: map[string]*erasure{}, versions: map[string]*rtype.Type{},
+		originKeys: map[*types.Named]string{}, erasures: map[string]*erasure{}, versions: map[string]*rtype.Type{},
 		forms: map[string]map[reflect.Type]bool{}, erasedCache: map[types.Type]reflect.Type{}, realCache: map[types.Type]reflect.Type{},
 		instances: map[string]map[string]*types.Named{}, latest: map[string]reflect.Type{},
 		interfaces: map[reflect.Type]*rt.Interface{}, zeros: map[reflect.Type]reflect.Value{},
@@ -289,7 +289,7 @@ func (l *Linker) interpret(fn *ssa.Function) *function {
 	key := l.slotKey(fn)
 	f := l.slots[key]
 	if f == nil {
-		f = &function{slot: rt.NewFunc(l.signature(fn)), noPause: true}
+		f = &function{slot: rt.NewFunc(l.signature(fn)), noPoll: true}
 		if f.value = f.slot.Value(); key != "" {
 			l.slots[key] = f
 		}
@@ -321,11 +321,11 @@ func (l *Linker) native(fn *ssa.Function, obj *types.Func) *function {
 	default:
 		v = symbol(obj)
 	}
-	f := &function{value: rtype.Retype(v, t), noPause: path == "math" || path == "math/cmplx" || path == "math/bits" || interpreted(obj.Pkg())}
-	f.compiled = obj.FullName()
+	f := &function{value: rtype.Retype(v, t), compiled: obj.FullName()}
+	f.noPoll = path == "math" || path == "math/cmplx" || path == "math/bits" || interpreted(obj.Pkg())
 	for i := range t.NumIn() {
 		if t.In(i).String() == "context.Context" && strings.HasPrefix(path, "github.com/tracerlab/tracerlab/") {
-			f.value, f.noPause = reflect.MakeFunc(t, rt.Awaited(f.value, i)), true
+			f.value, f.noPoll = reflect.MakeFunc(t, rt.Cancellable(f.value, i)), true
 		}
 	}
 	return f

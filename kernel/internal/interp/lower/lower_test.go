@@ -133,7 +133,8 @@ func f() { s := []int{1, 2}
 func TestCallersFollowAFunctionFromEngineToEngine(t *testing.T) {
 	s := newSession(t)
 	caller := s.load("on", "func g() int { return 0 }; func f() (int, int) { value := g; return g(), value() }")
-	for i, c := range []struct{ fastPath, body string }{{"off", ""}, {"on", ""}, {"on", "defer func() {}();"}, {"on", ""}} {
+	forms := []struct{ fastPath, body string }{{"off", ""}, {"on", ""}, {"on", "defer func() {}();"}, {"on", ""}}
+	for i, c := range forms {
 		s.load(c.fastPath, fmt.Sprintf("func g() int { %s return %d }; func f(other bool) {}", c.body, i+1))
 		if got, want := s.call(caller), fmt.Sprint(i+1, i+1); got != want {
 			t.Errorf("after %v: got %s, want %s", c, got, want)

@@ -117,11 +117,10 @@ func appended(v ssa.Value) *ssa.Alloc {
 	}
 	a, _ := slice.X.(*ssa.Alloc)
 	call, _ := (*slice.Referrers())[0].(*ssa.Call)
-	if a == nil || a.Comment != "varargs" || len(*a.Referrers()) != 2 || call == nil || call.Call.Value.Name() != "append" {
+	if a == nil || a.Comment != "varargs" || len(*a.Referrers()) != 2 || call == nil {
 		return nil
 	}
-	_, builtin := call.Call.Value.(*ssa.Builtin)
-	if !builtin || slice.Pos().IsValid() || !types.Identical(call.Type(), slice.Type()) {
+	if builtinName(call.Common()) != "append" || slice.Pos().IsValid() || !types.Identical(call.Type(), slice.Type()) {
 		return nil
 	}
 	return a

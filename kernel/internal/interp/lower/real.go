@@ -48,7 +48,7 @@ func (l *Linker) real(t types.Type) reflect.Type {
 // composed records r as the form of a type literal, which changes when one of its parts gains a method.
 func (l *Linker) composed(t types.Type, r reflect.Type) reflect.Type {
 	l.realCache[t] = r
-	l.succeed(t, r)
+	l.recordVersion(t, r)
 	return r
 }
 
@@ -96,24 +96,24 @@ func (l *Linker) construct(t types.Type, pkgPath string, underlying types.Type) 
 		}
 	})
 	l.noteInstance(t)
-	l.succeed(t, made.Reflect())
+	l.recordVersion(t, made.Reflect())
 	return made.Reflect()
 }
 
 // noteInstance remembers a named type whose methods have code, for redeclare.
 func (l *Linker) noteInstance(t types.Type) {
 	if named, ok := types.Unalias(t).(*types.Named); ok {
-		family := l.family(named.Origin())
-		if l.instances[family] == nil {
-			l.instances[family] = map[string]*types.Named{}
+		origin := l.originKey(named.Origin())
+		if l.instances[origin] == nil {
+			l.instances[origin] = map[string]*types.Named{}
 		}
-		l.instances[family][l.Key(t)] = named
+		l.instances[origin][l.Key(t)] = named
 	}
 }
 
 // redeclare makes the values of an earlier, equal declaration of t use t's methods.
 func (l *Linker) redeclare(t *types.Named) {
-	for _, old := range slices.Collect(maps.Values(l.instances[l.family(t)])) {
+	for _, old := range slices.Collect(maps.Values(l.instances[l.originKey(t)])) {
 		instance := types.Type(t)
 		if old.TypeArgs().Len() > 0 {
 			instance, _ = types.Instantiate(nil, t, slices.Collect(old.TypeArgs().Types()), false)
@@ -122,14 +122,14 @@ func (l *Linker) redeclare(t *types.Named) {
 	}
 }
 
-// Renewed reports whether a type has got other methods since it was last asked. See rt.Renew.
-func (l *Linker) Renewed() bool {
-	defer func() { l.renewed = false }()
-	return l.renewed
+// MethodsChanged reports whether a type has got other methods since it was last asked. See rt.UpdateInterfaces.
+func (l *Linker) MethodsChanged() bool {
+	defer func() { l.methodsChanged = false }()
+	return l.methodsChanged
 }
 
-// succeed tells the runtime that r replaces the forms that t had with other methods.
-func (l *Linker) succeed(t types.Type, r reflect.Type) {
+// recordVersion tells the runtime that r replaces the forms that t had with other methods.
+func (l *Linker) recordVersion(t types.Type, r reflect.Type) {
 	key := l.Key(t)
 	l.onSuccess(func() {
 		forms := l.forms[key]
@@ -138,11 +138,11 @@ func (l *Linker) succeed(t types.Type, r reflect.Type) {
 			l.forms[key] = forms
 		}
 		if forms[r] = true; len(forms) > 1 {
-			l.renewed = l.renewed || l.latest[key] != r
+			l.methodsChanged = l.methodsChanged || l.latest[key] != r
 			l.latest[key] = r
 			for old := range forms {
-				rt.Succeed(old, r)
-				rt.Succeed(reflect.PointerTo(old), reflect.PointerTo(r))
+				rt.ReplaceType(old, r)
+				rt.ReplaceType(reflect.PointerTo(old), reflect.PointerTo(r))
 			}
 		}
 	})

@@ -5,8 +5,8 @@ import (
 	"reflect"
 	"strings"
 
-	"github.com/tracerlab/tracerlab/kernel/internal/interp/machine"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rt"
+	"github.com/tracerlab/tracerlab/kernel/internal/interp/yaegi"
 )
 
 // A unit is source for yaegi, and the types, values and variables that it
@@ -79,7 +79,9 @@ func (u *unit) load() {
 	for i := range names {
 		names[i] = fmt.Sprint("F", i)
 	}
-	functions, err := machine.Compile(machine.Source{Text: u.source.String(), Functions: names, Symbols: u.symbols, Variables: u.variables, Convert: u.conversion})
+	functions, err := yaegi.Compile(yaegi.Source{
+		Text: u.source.String(), Functions: names, Symbols: u.symbols, Variables: u.variables, Convert: u.conversion,
+	})
 	if err != nil {
 		panic(err)
 	}

@@ -153,28 +153,28 @@ func Next(in []reflect.Value) []reflect.Value {
 	}
 }
 
-// Extreme returns a body that is max, or min.
-func Extreme(greatest bool) rtype.Body {
+// MinMax returns a body that is max, or min.
+func MinMax(greatest bool) rtype.Body {
 	return func(in []reflect.Value) []reflect.Value {
 		best := reflect.New(in[0].Type()).Elem()
 		best.Set(in[0])
 		for _, v := range in[1:] {
 			switch {
 			case v.CanInt():
-				best.SetInt(extreme(greatest, best.Int(), v.Int()))
+				best.SetInt(minMax(greatest, best.Int(), v.Int()))
 			case v.CanUint():
-				best.SetUint(extreme(greatest, best.Uint(), v.Uint()))
+				best.SetUint(minMax(greatest, best.Uint(), v.Uint()))
 			case v.CanFloat():
-				best.SetFloat(extreme(greatest, best.Float(), v.Float()))
+				best.SetFloat(minMax(greatest, best.Float(), v.Float()))
 			default:
-				best.SetString(extreme(greatest, best.String(), v.String()))
+				best.SetString(minMax(greatest, best.String(), v.String()))
 			}
 		}
 		return one(best)
 	}
 }
 
-func extreme[T int64 | uint64 | float64 | string](greatest bool, a, b T) T {
+func minMax[T int64 | uint64 | float64 | string](greatest bool, a, b T) T {
 	if greatest {
 		return max(a, b)
 	}

@@ -30,7 +30,7 @@ func Receive(in []reflect.Value) []reflect.Value {
 		_, v, ok = r.wait(reflect.SelectCase{Dir: reflect.SelectRecv, Chan: in[1]})
 	}
 	r.poll() // a goroutine that was stopped may have closed the channel early
-	return []reflect.Value{renewed(v), reflect.ValueOf(ok)}
+	return []reflect.Value{updated(v), reflect.ValueOf(ok)}
 }
 
 // Select returns a body that takes a frame, then for each case its channel and,
@@ -55,7 +55,7 @@ func Select(sends []bool, blocking bool) rtype.Body {
 		out := []reflect.Value{reflect.ValueOf(chosen), reflect.ValueOf(ok)}
 		for i, send := range sends {
 			if !send && i == chosen {
-				out = append(out, renewed(v))
+				out = append(out, updated(v))
 			} else if !send {
 				out = append(out, reflect.Zero(cases[i].Chan.Type().Elem()))
 			}

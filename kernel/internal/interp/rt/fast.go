@@ -34,13 +34,13 @@ func FastCode(fn unsafe.Pointer) (*vm.Func, []reflect.Value) {
 
 // BodyStep returns a step that calls body.
 func BodyStep(body rtype.Body, args, results []vm.Var) vm.Step {
-	return renewing(vm.Reflective(body, args, results), results)
+	return updating(vm.Reflective(body, args, results), results)
 }
 
 // CallCompiled returns a step that calls the compiled function in a register.
 func CallCompiled(fn vm.Var, args, results []vm.Var) vm.Step {
 	if native := vm.Native(fn.Reg, args, results); native != nil {
-		return renewing(native, results)
+		return updating(native, results)
 	}
 	return BodyStep(Invoke, slices.Concat([]vm.Var{fn}, args), results)
 }
@@ -72,20 +72,20 @@ func CallForwarding(handle vm.Reg, fn vm.Var, c vm.Call) vm.Step {
 	}
 }
 
-// renewing returns a step that runs call, and then does to its results what renewed does.
-func renewing(call vm.Step, results []vm.Var) vm.Step {
+// updating returns a step that runs call, and then does to its results what updated does.
+func updating(call vm.Step, results []vm.Var) vm.Step {
 	if !slices.ContainsFunc(results, func(v vm.Var) bool { return mayBeOutdated(v.Type.Kind()) }) {
 		return call
 	}
-	renew := vm.Reflective(func(in []reflect.Value) []reflect.Value {
+	update := vm.Reflective(func(in []reflect.Value) []reflect.Value {
 		for _, v := range in {
-			v.Set(renewed(v))
+			v.Set(updated(v))
 		}
 		return nil
 	}, results, nil)
 	return func(f *vm.Frame) {
-		if call(f); hasSuccessors.Load() {
-			renew(f)
+		if call(f); anyReplaced.Load() {
+			update(f)
 		}
 	}
 }
@@ -95,7 +95,7 @@ func (i *Interface) BoxStep(real reflect.Type, to, from vm.Var) vm.Step {
 	general := vm.Reflective(i.Box(real), []vm.Var{from}, []vm.Var{to})
 	var table atomic.Pointer[rtype.Table] // known once the type has its methods, which is after this is translated
 	return func(f *vm.Frame) {
-		if t := table.Load(); t != nil && !hasSuccessors.Load() {
+		if t := table.Load(); t != nil && !anyReplaced.Load() {
 			t.Box(f.Address(to.Reg), real, f.Address(from.Reg))
 			return
 		}
@@ -110,9 +110,9 @@ func (i *Interface) BoxStep(real reflect.Type, to, from vm.Var) vm.Step {
 func UnboxStep(general vm.Step, real reflect.Type, from vm.Var, results []vm.Var) vm.Step {
 	hasMethods, value := from.Type.NumMethod() > 0, rtype.PartAt(results[0].Type, 0)
 	return func(f *vm.Frame) {
-		ok := !hasSuccessors.Load() && rtype.Unbox(f.Address(results[0].Reg), real, f.Address(from.Reg), hasMethods)
+		ok := !anyReplaced.Load() && rtype.Unbox(f.Address(results[0].Reg), real, f.Address(from.Reg), hasMethods)
 		switch {
-		case !ok && (len(results) == 1 || hasSuccessors.Load()):
+		case !ok && (len(results) == 1 || anyReplaced.Load()):
 			general(f)
 		case len(results) == 2:
 			if *(*bool)(f.Address(results[1].Reg)) = ok; !ok {

@@ -13,15 +13,15 @@ import (
 // A Hook is the code of a conversion from a frame.
 type Hook = func(frame, _ reflect.Value)
 
-// A Peek evaluates an expression that has no effect, in the slots of a call.
-type Peek func(slots []reflect.Value) reflect.Value
+// A Getter evaluates an expression that has no effect, in the slots of a call.
+type Getter func(slots []reflect.Value) reflect.Value
 
 // Poll is the hook that ends the goroutine if its run has stopped.
 func Poll(frame, _ reflect.Value) { frameOf(frame).run.poll() }
 
 // Calling returns a hook that calls body, and puts its results in the slots
 // from first on. The body gets variables, not copies: see snapshot.
-func Calling(body rtype.Body, args []Peek, first int) Hook {
+func Calling(body rtype.Body, args []Getter, first int) Hook {
 	return func(frame, _ reflect.Value) {
 		slots := frameOf(frame).body.Slots
 		in := make([]reflect.Value, len(args), len(args)+1) // invoke adds one
@@ -29,8 +29,8 @@ func Calling(body rtype.Body, args []Peek, first int) Hook {
 			in[i] = arg(slots)
 		}
 		for i, result := range body(in) {
-			if hasSuccessors.Load() && isOutdated(result) {
-				result = renewed(result)
+			if anyReplaced.Load() && isOutdated(result) {
+				result = updated(result)
 			}
 			slots[first+i].Set(result)
 		}
@@ -39,7 +39,7 @@ func Calling(body rtype.Body, args []Peek, first int) Hook {
 
 // CallingFloat returns a quicker hook for a function of one or two floats, as
 // most of package math's are, and nil for any other function.
-func CallingFloat(fn any, args []Peek, result int) Hook {
+func CallingFloat(fn any, args []Getter, result int) Hook {
 	switch fn := fn.(type) {
 	case func(float64) float64:
 		return func(frame, _ reflect.Value) {

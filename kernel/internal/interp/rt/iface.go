@@ -47,8 +47,8 @@ func (i *Interface) convert(x any) []reflect.Value {
 func (i *Interface) Box(real reflect.Type) rtype.Body {
 	return func(in []reflect.Value) []reflect.Value {
 		t := real
-		if hasSuccessors.Load() { // this may be a closure from before the type gained a method
-			t = present(t)
+		if anyReplaced.Load() { // this may be a closure from before the type gained a method
+			t = latestType(t)
 		}
 		return i.convert(rtype.Retype(in[0], t).Interface())
 	}
@@ -90,8 +90,8 @@ func Unbox(from, real, erased reflect.Type, commaOK bool) rtype.Body {
 		x := dynamic(in[0])
 		t := reflect.TypeOf(x)
 		ok := t == real
-		if !ok && hasSuccessors.Load() {
-			ok = present(real) == t
+		if !ok && anyReplaced.Load() {
+			ok = latestType(real) == t
 		}
 		v := reflect.Zero(erased)
 		if ok {

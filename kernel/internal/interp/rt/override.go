@@ -65,21 +65,21 @@ func await[T any](c <-chan T) {
 	r.poll()
 }
 
-// Awaited returns a body that calls fn, a compiled function whose parameter i
+// Cancellable returns a body that calls fn, a compiled function whose parameter i
 // is a context. An interrupt cancels that context, whichever one the user gave,
 // and lets fn return, so that what it has computed can still be assigned.
-func Awaited(fn reflect.Value, i int) rtype.Body {
+func Cancellable(fn reflect.Value, i int) rtype.Body {
 	return func(in []reflect.Value) []reflect.Value {
 		r := current()
 		r.poll()
 		if given, ok := in[i].Interface().(context.Context); ok {
-			ctx, cancel := context.WithCancel(joined{given, r.ctx})
+			ctx, cancel := context.WithCancel(mergedContext{given, r.ctx})
 			defer cancel()
 			defer context.AfterFunc(r.ctx, cancel)()
 			in[i] = reflect.ValueOf(&ctx).Elem()
 		}
-		r.awaited.Add(1)
-		defer r.awaited.Add(-1)
+		r.cancellable.Add(1)
+		defer r.cancellable.Add(-1)
 		out := fn.Call(in)
 		if r.abandoned.Load() {
 			runtime.Goexit()
@@ -88,13 +88,13 @@ func Awaited(fn reflect.Value, i int) rtype.Body {
 	}
 }
 
-// joined adds the values of the run's context, such as its progress bar, to the user's.
-type joined struct {
+// mergedContext adds the values of the run's context, such as its progress bar, to the user's.
+type mergedContext struct {
 	context.Context
 	run context.Context
 }
 
-func (j joined) Value(key any) any {
+func (j mergedContext) Value(key any) any {
 	if v := j.Context.Value(key); v != nil {
 		return v
 	}

@@ -62,9 +62,9 @@ func caught(f func()) (v any) {
 
 // The functions below fail as compiled code does, by doing what it would do.
 
-var nowhere *int
+var nilPointer *int
 
-func nilDereference() { *nowhere = 0 }
+func nilDereference() { *nilPointer = 0 }
 
 // NilDereference panics.
 func NilDereference([]reflect.Value) []reflect.Value {

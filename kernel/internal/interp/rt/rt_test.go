@@ -80,7 +80,8 @@ func TestPanicInAGoroutineFailsItsRun(t *testing.T) {
 		Go([]reflect.Value{frame, worker.Value()})
 		Receive([]reflect.Value{frame, reflect.ValueOf(make(chan int))})
 	})
-	if f := Execute(t.Context(), Options{}, main); f == nil || !f.Goroutine || !slices.Equal(f.Trace, []Call{{"worker", 1}}) {
+	f := Execute(t.Context(), Options{}, main)
+	if f == nil || !f.Goroutine || !slices.Equal(f.Trace, []Call{{"worker", 1}}) {
 		t.Errorf("got %+v", f)
 	}
 }

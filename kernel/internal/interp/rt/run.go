@@ -2,8 +2,8 @@
 // yaegi gets wrong or cannot stop: calls, closures, defer and recover,
 // goroutines, channels, interfaces and some built-in functions.
 //
-// Interpreted code reaches it through functions made by reflect.MakeFunc, so
-// most of it has the form of their bodies.
+// The fast path shares all that. Both engines reach most of it through
+// functions that have the form of a body for reflect.MakeFunc.
 package rt
 
 import (
@@ -22,7 +22,7 @@ import (
 
 const (
 	cleanupTime = 60 * time.Millisecond  // for deferred calls after an interrupt
-	settleTime  = 120 * time.Millisecond // for goroutines to end after their cell has
+	graceTime   = 120 * time.Millisecond // for goroutines to end after their cell has
 	idleChecks  = 8                      // in a row, a tick apart, that show a goroutine to be blocked
 	tick        = 3 * time.Millisecond
 )
@@ -79,12 +79,12 @@ type run struct {
 	ctx    context.Context
 	cancel context.CancelFunc
 
-	stopped   atomic.Bool
-	abandoned atomic.Bool  // Execute has returned without the main goroutine
-	live      atomic.Int64 // goroutines, but for those that compiled code started
-	cut       atomic.Int64 // of those, the ones that the stop has ended
-	awaited   atomic.Int64 // compiled calls that were given the context, and so will return
-	cleanup   func() *run  // owns the deferred calls that run after the stop
+	stopped     atomic.Bool
+	abandoned   atomic.Bool  // Execute has returned without the main goroutine
+	live        atomic.Int64 // goroutines, but for those that compiled code started
+	cut         atomic.Int64 // of those, the ones that the stop has ended
+	cancellable atomic.Int64 // compiled calls that were given the context, and so will return
+	cleanup     func() *run  // owns the deferred calls that run after the stop
 
 	// idle holds frames of the fast path. They keep code and variables alive, so no later run gets them.
 	idle sync.Pool
@@ -190,7 +190,7 @@ func Guard(ctx context.Context, o Options, body func()) *Failure {
 	case <-r.ctx.Done():
 	}
 	if r.stopped.Load() {
-		r.settle(ended)
+		r.awaitGoroutines(ended)
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -209,12 +209,12 @@ func Guard(ctx context.Context, o Options, body func()) *Failure {
 	return &f
 }
 
-// settle waits for the goroutines of a stopped run. One that is blocked in
+// awaitGoroutines waits for the goroutines of a stopped run. One that is blocked in
 // compiled code, say on a mutex, is left there: should it wake, it ends before
 // it runs any more of the user's code. One that computes there is waited for,
 // since it may still write to the user's variables.
-func (r *run) settle(ended <-chan struct{}) {
-	idle, deadline := 0, time.Now().Add(settleTime)
+func (r *run) awaitGoroutines(ended <-chan struct{}) {
+	idle, deadline := 0, time.Now().Add(graceTime)
 	busy := []metrics.Sample{{Name: "/sched/goroutines/running:goroutines"}, {Name: "/sched/goroutines/runnable:goroutines"}}
 	r.waitUntil(func() bool {
 		late := time.Now().After(deadline)
@@ -229,7 +229,7 @@ func (r *run) settle(ended <-chan struct{}) {
 		if idle++; busy[0].Value.Uint64()+busy[1].Value.Uint64() > 1 {
 			idle = 0
 		}
-		return r.awaited.Load() == 0 && (idle >= idleChecks || late && r.Program)
+		return r.cancellable.Load() == 0 && (idle >= idleChecks || late && r.Program)
 	})
 	r.abandoned.Store(true)
 }
@@ -292,8 +292,8 @@ func (r *run) poll() {
 	}
 }
 
-// unwound notes the calls that the stop cut short, if they continue the failure's chain.
-func (r *run) unwound(cut *frame) {
+// extendTrace notes the calls that the stop cut short, if they continue the failure's chain.
+func (r *run) extendTrace(cut *frame) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if f := r.failure; f != nil && !r.finished && f.owner == goroutine() {

@@ -35,7 +35,7 @@ func (m *MethodValues[T]) Add(methodValue any) {
 	m.madeCode, m.bodyOffset = madeFunc()
 }
 
-// Receiver returns x if the closure is such a method value, or if reflect.MakeFunc made it from one. Else it returns nil.
+// Receiver returns x if the closure is such a method value, or reflect.MakeFunc made it from one, and else nil.
 func (m *MethodValues[T]) Receiver(closure unsafe.Pointer) *T {
 	type methodValue struct {
 		code     uintptr

@@ -35,6 +35,7 @@ var probes = []probe{
 	{"closures", closuresMatch},
 	{"goroutines", goroutinesMatch},
 	{"channels", channelsMatch},
+	{"maps", mapsMatch},
 	{"yaegi's frames", yaegiMatches},
 	{"method tables", madeTypeWorks},
 	{"go/types and embed", librariesMatch},
@@ -150,6 +151,15 @@ func channelsMatch() bool {
 	c <- 7
 	buffer := Buffer(reflect.ValueOf(c))
 	return buffer.Len() == cap(c) && buffer.Index(0).Int() == 7
+}
+
+func mapsMatch() bool { return mapWorks(7) && mapWorks("key") && mapWorks([2]int{1, 2}) }
+
+func mapWorks[K comparable](key K) bool {
+	m, t := map[K]int{}, MapOf(reflect.TypeFor[map[K]int]())
+	*(*int)(t.Insert(reflect.ValueOf(m).UnsafePointer(), unsafe.Pointer(&key))) += 3
+	elem, found := t.Find(reflect.ValueOf(m).UnsafePointer(), unsafe.Pointer(&key))
+	return m[key] == 3 && found && *(*int)(elem) == 3
 }
 
 func yaegiMatches() bool {

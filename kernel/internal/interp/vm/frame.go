@@ -135,7 +135,8 @@ type capture struct {
 // newFrame returns a frame that holds the constants. They stay when it is used again.
 func (fn *Func) newFrame(t *Thread) *Frame {
 	f := (*Frame)(rtype.Allocate(fn.frame))
-	*f = Frame{self: unsafe.Pointer(f), fn: fn, start: &fn.code[0], thread: t, stopped: t.stopped, home: &t.idle[fn.bucket]}
+	f.self, f.fn, f.start = unsafe.Pointer(f), fn, &fn.code[0]
+	f.thread, f.stopped, f.home = t, t.stopped, &t.idle[fn.bucket]
 	for _, c := range fn.numbers {
 		*at[uint64](f, c.reg) = c.value
 	}

@@ -22,10 +22,11 @@ type (
 
 // Run runs the function that Enter has prepared, and all that it calls.
 //
-// It is one switch, since the compiler makes a jump table of that and keeps f and
-// in in the processor's registers, as long as nothing else lives across a turn, t included.
-// Run-time errors are Go's own, raised by doing what
-// compiled code would do. An instruction that may raise one first notes its pc.
+// It is one switch, of which the compiler makes a jump table. Only f and in may live
+// from one turn to the next: a third variable, even t, costs every instruction a jump.
+//
+// Run-time errors are Go's own, raised by doing what compiled code would do.
+// An instruction that may raise one first notes its pc.
 func (t *Thread) Run() {
 	f := t.top
 	in := f.start

@@ -101,9 +101,9 @@ func TestCallsUseFramesAgain(t *testing.T) {
 // The collector goes by the frame's type, and release by its list of pointers.
 func TestFrameTypeHasThePointersOfItsRegisters(t *testing.T) {
 	type mixed struct {
-		a int8
+		_ int8
 		s string
-		b [3]int32
+		_ [3]int32
 		i any
 	}
 	b := NewBuilder(Header{})

@@ -10,52 +10,52 @@ import (
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/rtype"
 )
 
-// Renew gives the interface values within the given variables the present forms
+// UpdateInterfaces gives the interface values within the given variables the latest forms
 // of their types, for compiled code to see. It looks inside the cells' closures,
 // channels and the usual containers, but not inside other compiled structs.
 //
 // It reports false if it could not reach them all.
-func Renew(variables []reflect.Value) bool {
-	r := newRenewal(nil)
+func UpdateInterfaces(variables []reflect.Value) bool {
+	w := newWalker(nil)
 	for _, v := range variables {
-		r.walk(v)
+		w.walk(v)
 	}
-	return !r.skipped
+	return !w.skipped
 }
 
 // Origins returns the Origin of each interpreted function that the variable v leads to, and whether it could reach them all.
 func Origins(v reflect.Value) (origins []any, complete bool) {
-	r := newRenewal(func(c *Code) { origins = append(origins, c.Origin) })
-	r.walk(v)
-	return origins, !r.skipped
+	w := newWalker(func(c *Code) { origins = append(origins, c.Origin) })
+	w.walk(v)
+	return origins, !w.skipped
 }
 
 // DynamicTypes returns the types of the values in the interfaces that the variable v leads to,
 // as far as Origins reaches.
 func DynamicTypes(v reflect.Value) map[reflect.Type]bool {
-	r := newRenewal(func(*Code) {})
-	r.types = map[reflect.Type]bool{}
-	r.walk(v)
-	return r.types
+	w := newWalker(func(*Code) {})
+	w.types = map[reflect.Type]bool{}
+	w.walk(v)
+	return w.types
 }
 
 // PointsInto reports whether the variable v leads to a pointer to the variable target, or to a
 // part of it. It may miss one that is far into a large value, or in a private field of a compiled struct.
 func PointsInto(v, target reflect.Value) (found bool) {
-	r := newRenewal(nil)
-	r.address = func(p uintptr) { found = found || p-target.UnsafeAddr() < target.Type().Size() }
-	r.walk(v)
+	w := newWalker(nil)
+	w.address = func(p uintptr) { found = found || p-target.UnsafeAddr() < target.Type().Size() }
+	w.walk(v)
 	return found
 }
 
-func newRenewal(found func(*Code)) *renewal {
-	r := &renewal{seen: map[visit]bool{}, holds: map[reflect.Type]bool{}, found: found}
+func newWalker(found func(*Code)) *walker {
+	w := &walker{seen: map[visit]bool{}, holds: map[reflect.Type]bool{}, found: found}
 	runs.Range(func(_, value any) bool {
 		other := value.(*run)
-		r.busy = other.live.Load() > 0 && !other.stopped.Load()
-		return !r.busy
+		w.busy = other.live.Load() > 0 && !other.stopped.Load()
+		return !w.busy
 	})
-	return r
+	return w
 }
 
 // A walk must not overflow the stack in a long list, nor a search hold up a cell in a large tree.
@@ -68,7 +68,7 @@ type visit struct {
 	typ    reflect.Type
 }
 
-type renewal struct {
+type walker struct {
 	seen  map[visit]bool
 	holds map[reflect.Type]bool
 
@@ -83,16 +83,16 @@ type renewal struct {
 }
 
 // mayHold reports whether a walk through a t may reach an interface, a function or an address that is wanted.
-func (r *renewal) mayHold(t reflect.Type) bool {
-	holds, known := r.holds[t]
+func (w *walker) mayHold(t reflect.Type) bool {
+	holds, known := w.holds[t]
 	if !known {
-		holds = r.reaches(t, map[reflect.Type]bool{})
-		r.holds[t] = holds
+		holds = w.reaches(t, map[reflect.Type]bool{})
+		w.holds[t] = holds
 	}
 	return holds
 }
 
-func (r *renewal) reaches(t reflect.Type, seen map[reflect.Type]bool) bool {
+func (w *walker) reaches(t reflect.Type, seen map[reflect.Type]bool) bool {
 	if seen[t] {
 		return false
 	}
@@ -101,12 +101,12 @@ func (r *renewal) reaches(t reflect.Type, seen map[reflect.Type]bool) bool {
 	case reflect.Interface, reflect.Func:
 		return true
 	case reflect.Pointer, reflect.Slice, reflect.Array, reflect.Chan:
-		return r.address != nil && t.Kind() != reflect.Array || r.reaches(t.Elem(), seen)
+		return w.address != nil && t.Kind() != reflect.Array || w.reaches(t.Elem(), seen)
 	case reflect.Map:
-		return r.reaches(t.Key(), seen) || r.reaches(t.Elem(), seen)
+		return w.reaches(t.Key(), seen) || w.reaches(t.Elem(), seen)
 	case reflect.Struct:
 		for f := range t.Fields() {
-			if r.isOpen(t, f) && r.reaches(f.Type, seen) {
+			if w.isOpen(t, f) && w.reaches(f.Type, seen) {
 				return true
 			}
 		}
@@ -118,8 +118,8 @@ var syncMap = reflect.TypeFor[sync.Map]()
 
 // isOpen reports whether a walk may enter a field of the struct t. No goroutine of
 // the compiled packages here writes to their interface values.
-func (r *renewal) isOpen(t reflect.Type, f reflect.StructField) bool {
-	if rtype.IsMade(t) || r.address != nil && f.IsExported() && !r.busy {
+func (w *walker) isOpen(t reflect.Type, f reflect.StructField) bool {
+	if rtype.IsMade(t) || w.address != nil && f.IsExported() && !w.busy {
 		return true
 	}
 	switch t.PkgPath() {
@@ -130,97 +130,97 @@ func (r *renewal) isOpen(t reflect.Type, f reflect.StructField) bool {
 	case "fmt":
 		return strings.HasPrefix(t.Name(), "wrapError")
 	}
-	return t == reflect.TypeFor[atomic.Value]() || r.found != nil && f.IsExported() && f.Type.Kind() == reflect.Func
+	return t == reflect.TypeFor[atomic.Value]() || w.found != nil && f.IsExported() && f.Type.Kind() == reflect.Func
 }
 
-func (r *renewal) first(v reflect.Value, length int) bool {
-	if r.shallow {
+func (w *walker) first(v reflect.Value, length int) bool {
+	if w.shallow {
 		return false
 	}
-	if r.address != nil {
-		r.address(v.Pointer())
+	if w.address != nil {
+		w.address(v.Pointer())
 	}
 	key := visit{v.UnsafePointer(), length, v.Type()}
-	defer func() { r.seen[key] = true }()
-	return !v.IsNil() && !r.seen[key]
+	defer func() { w.seen[key] = true }()
+	return !v.IsNil() && !w.seen[key]
 }
 
-// walk renews the variable v, and reports whether it changed v itself.
-func (r *renewal) walk(v reflect.Value) (changed bool) {
-	if !r.mayHold(v.Type()) || r.address != nil && r.steps > maxPointerSearch {
+// walk updates the variable v, and reports whether it changed v itself.
+func (w *walker) walk(v reflect.Value) (changed bool) {
+	if !w.mayHold(v.Type()) || w.address != nil && w.steps > maxPointerSearch {
 		return false
 	}
-	if r.depth > maxDepth || r.found != nil && r.steps > maxSearch || r.busy && v.Kind() == reflect.Map && !v.IsNil() {
-		r.skipped = true
+	if w.depth > maxDepth || w.found != nil && w.steps > maxSearch || w.busy && v.Kind() == reflect.Map && !v.IsNil() {
+		w.skipped = true
 		return false
 	}
-	r.depth, r.steps = r.depth+1, r.steps+1
-	defer func() { r.depth-- }()
+	w.depth, w.steps = w.depth+1, w.steps+1
+	defer func() { w.depth-- }()
 	switch v.Kind() {
 	case reflect.Interface:
 		if v.IsNil() {
 			return false
 		}
 		if t, ok := v.Interface().(reflect.Type); ok {
-			next := present(t)
+			next := latestType(t)
 			if changed = next != t; changed {
 				v.Set(rtype.TableOf(rtype.InterfaceOf(v), next).Pack(v.Type(), next))
 			}
 			return changed
 		}
-		if r.types != nil {
-			r.types[v.Elem().Type()] = true
+		if w.types != nil {
+			w.types[v.Elem().Type()] = true
 		}
-		held, changed := r.copyOf(reflect.ValueOf(dynamic(v)))
+		held, changed := w.copyOf(reflect.ValueOf(dynamic(v)))
 		if iface := rtype.InterfaceOf(v); (changed || held.Type() != v.Elem().Type()) && held.Type().Implements(iface) {
 			v.Set(rtype.TableOf(iface, held.Interface()).Pack(v.Type(), held.Interface()))
 			return true
 		}
 	case reflect.Pointer:
-		if r.first(v, 0) {
-			r.walk(v.Elem())
+		if w.first(v, 0) {
+			w.walk(v.Elem())
 		}
 	case reflect.Slice, reflect.Array:
-		if (v.Kind() == reflect.Array || r.first(v, v.Len())) && r.mayHold(v.Type().Elem()) {
+		if (v.Kind() == reflect.Array || w.first(v, v.Len())) && w.mayHold(v.Type().Elem()) {
 			for i := range v.Len() {
-				changed = r.walk(v.Index(i)) && v.Kind() == reflect.Array || changed
+				changed = w.walk(v.Index(i)) && v.Kind() == reflect.Array || changed
 			}
 		}
 	case reflect.Func:
-		if c := closureIn(v); c != nil && r.first(reflect.ValueOf(c), 0) {
-			if r.found != nil {
-				r.found(c.fn.code.Load())
+		if c := closureIn(v); c != nil && w.first(reflect.ValueOf(c), 0) {
+			if w.found != nil {
+				w.found(c.fn.code.Load())
 			}
 			for _, captured := range c.captured {
-				r.copyOf(captured) // a pointer to the variable, or the receiver of a method value
+				w.copyOf(captured) // a pointer to the variable, or the receiver of a method value
 			}
 		}
 	case reflect.Struct:
 		if v.Type() == syncMap {
-			r.walkSyncMap(v.Addr().Interface().(*sync.Map))
+			w.walkSyncMap(v.Addr().Interface().(*sync.Map))
 		}
 		for i := range v.NumField() {
-			if f := v.Type().Field(i); r.isOpen(v.Type(), f) {
-				changed = r.walk(reflect.NewAt(f.Type, unsafe.Pointer(v.Field(i).UnsafeAddr())).Elem()) || changed
+			if f := v.Type().Field(i); w.isOpen(v.Type(), f) {
+				changed = w.walk(reflect.NewAt(f.Type, unsafe.Pointer(v.Field(i).UnsafeAddr())).Elem()) || changed
 			}
 		}
 	case reflect.Map:
-		if r.first(v, 0) {
-			r.walkMap(v)
+		if w.first(v, 0) {
+			w.walkMap(v)
 		}
 	case reflect.Chan:
-		if !r.busy && r.first(v, 0) { // what is left out here is renewed when it is received
-			r.walk(rtype.Buffer(v))
+		if !w.busy && w.first(v, 0) { // what is left out here is updated when it is received
+			w.walk(rtype.Buffer(v))
 		}
 	}
 	return changed
 }
 
-func (r *renewal) walkMap(m reflect.Value) {
+func (w *walker) walkMap(m reflect.Value) {
 	for _, old := range m.MapKeys() {
 		if elem := m.MapIndex(old); elem.IsValid() { // a NaN finds nothing
-			key, newKey := r.copyOf(old)
-			if elem, newElem := r.copyOf(elem); newKey || newElem {
+			key, newKey := w.copyOf(old)
+			if elem, newElem := w.copyOf(elem); newKey || newElem {
 				m.SetMapIndex(old, reflect.Value{})
 				m.SetMapIndex(key, elem)
 			}
@@ -228,9 +228,9 @@ func (r *renewal) walkMap(m reflect.Value) {
 	}
 }
 
-func (r *renewal) walkSyncMap(m *sync.Map) {
+func (w *walker) walkSyncMap(m *sync.Map) {
 	for old, elem := range m.Range {
-		if pair := [2]any{old, elem}; r.walk(reflect.ValueOf(&pair).Elem()) {
+		if pair := [2]any{old, elem}; w.walk(reflect.ValueOf(&pair).Elem()) {
 			if _, ok := m.LoadAndDelete(old); ok { // a NaN finds nothing
 				m.Store(pair[0], pair[1])
 			}
@@ -238,8 +238,8 @@ func (r *renewal) walkSyncMap(m *sync.Map) {
 	}
 }
 
-func (r *renewal) copyOf(v reflect.Value) (renewed reflect.Value, changed bool) {
-	renewed = reflect.New(v.Type()).Elem()
-	renewed.Set(v)
-	return renewed, r.walk(renewed)
+func (w *walker) copyOf(v reflect.Value) (updated reflect.Value, changed bool) {
+	updated = reflect.New(v.Type()).Elem()
+	updated.Set(v)
+	return updated, w.walk(updated)
 }

@@ -1,11 +1,11 @@
-// Package machine has yaegi compile flat functions, and runs them.
+// Package yaegi has yaegi compile flat functions, and runs them.
 //
 // yaegi compiles a function into a chain of closures over a frame, which holds
 // a reflect.Value for each variable and each operator. This package builds those
 // frames itself: in one allocation where yaegi makes one for each value, with
 // variables that live outside the interpreter, and open to inspection after a
 // panic. Package rtype reads the private fields of yaegi that this takes.
-package machine
+package yaegi
 
 import (
 	"fmt"
@@ -47,20 +47,22 @@ type Func struct {
 
 // Compile returns the functions of s, from an interpreter of their own.
 func Compile(s Source) ([]*Func, error) {
-	yaegi := interp.New(interp.Options{Stdout: io.Discard, Stderr: io.Discard, Args: []string{}})
-	err := yaegi.Use(interp.Exports{"r/r": s.Symbols, "github.com/traefik/yaegi/yaegi": {"convert": reflect.ValueOf(s.Convert)}})
+	in := interp.New(interp.Options{Stdout: io.Discard, Stderr: io.Discard, Args: []string{}})
+	err := in.Use(interp.Exports{
+		"r/r": s.Symbols, "github.com/traefik/yaegi/yaegi": {"convert": reflect.ValueOf(s.Convert)},
+	})
 	if err == nil {
-		_, err = yaegi.Eval("package p\nimport . \"r\"\n" + s.Text)
+		_, err = in.Eval("package p\nimport . \"r\"\n" + s.Text)
 	}
 	if err != nil {
 		return nil, err
 	}
 	for name, storage := range s.Variables {
-		rtype.SetYaegiStorage(yaegi, "p", name, storage)
+		rtype.SetYaegiStorage(in, "p", name, storage)
 	}
 	functions := make([]*Func, len(s.Functions))
 	for i, name := range s.Functions {
-		functions[i] = newFunc(rtype.YaegiFuncOf(yaegi, "p", name))
+		functions[i] = newFunc(rtype.YaegiFuncOf(in, "p", name))
 	}
 	return functions, nil
 }
