@@ -238,6 +238,7 @@ function (echarts, element, scene, page) {
       grid.left = grid.right = (w - unit * dx) / 2;
       grid.bottom = (height - top - 8 - unit * dy) / 2 + 8;
       grid.top = top + grid.bottom - 8;
+      panel = { ...panel, series: panel.series?.map((s) => (s.diameter ? { ...s, size: Math.min(s.size, s.diameter * unit) } : s)) };
     }
     const series = (panel.series ?? []).flatMap((s) => seriesOptions(panel, s));
     const option = {

@@ -9,7 +9,6 @@ import (
 	"github.com/tracerlab/tracerlab/engine"
 	"github.com/tracerlab/tracerlab/engine/lattice"
 	"github.com/tracerlab/tracerlab/internal/distribution"
-	"github.com/tracerlab/tracerlab/internal/geometry"
 	"github.com/tracerlab/tracerlab/stdlib/plot/internal/scene"
 	"github.com/tracerlab/tracerlab/theory"
 )
@@ -206,34 +205,4 @@ func describe(r *engine.Result, indexes []int) string {
 		}
 	}
 	return strings.Join(parts, ", ")
-}
-
-// Snapshot returns a picture of the box: its crowders, vacancies and blocked
-// sites, the tracer, and the way it came.
-func Snapshot(s *engine.Snapshot) *Figure {
-	if s == nil || s.Lattice == nil {
-		return new(Figure).fail("Snapshot: the snapshot is empty; get one from engine.TakeSnapshot")
-	}
-	dim := s.Lattice.Dim()
-	d := scene.Draft{Title: fmt.Sprintf("%s at t = %.6g", s.Lattice.Name(), s.Time), Picture: true}
-	size := min(max(190/math.Sqrt(float64(1+len(s.Crowders)+len(s.Vacancies)+len(s.Blocked))), 1), 12)
-	add := func(series scene.Series, positions ...[]float64) {
-		for _, at := range positions {
-			x, y, _ := project(geometry.Pad(at), dim)
-			series.X, series.Y = append(series.X, x), append(series.Y, y)
-		}
-		if series.X != nil {
-			d.Series = append(d.Series, series)
-		}
-	}
-	add(scene.Series{Kind: scene.Points, Name: "vacancy", Color: scene.Grey(), Marker: "circle", Size: size / 4}, s.Vacancies...)
-	add(scene.Series{Kind: scene.Points, Name: "crowder", Color: scene.Palette(5), Marker: "circle", Size: size}, s.Crowders...)
-	add(scene.Series{Kind: scene.Points, Name: "blocked", Color: scene.Palette(6), Marker: "rect", Size: size}, s.Blocked...)
-	add(scene.Series{Kind: scene.Line, Name: "path", Color: scene.Palette(1)}, s.Path...)
-	add(scene.Series{Kind: scene.Points, Name: "tracer", Color: scene.Palette(1), Marker: "diamond", Size: max(1.2*size, 7)}, s.Tracer)
-	f := &Figure{panel: d}
-	if n := len(s.Path); n > 0 && geometry.Norm(geometry.Sub(geometry.Pad(s.Path[n-1]), geometry.Pad(s.Tracer))) > 1e-6*geometry.Norm(s.Lattice.Jumps()[0].Vector) {
-		f.Note("the path runs on through the periodic faces, and ends at an image of the tracer")
-	}
-	return f
 }

@@ -105,23 +105,6 @@ func TestProjectionIsNotMirrored(t *testing.T) {
 	}
 }
 
-func TestSnapshotShowsEverySite(t *testing.T) {
-	gas := lattice.Gas{Lattice: lattice.Honeycomb(), Concentration: 0.5, TracerRate: 1, CrowderRate: 1, BlockedFraction: 0.1}
-	snapshot, err := engine.TakeSnapshot(t.Context(), gas, 5, engine.Options{Size: 4})
-	if err != nil {
-		t.Fatal(err)
-	}
-	sites := 0
-	for _, s := range panelOf(t, Snapshot(snapshot)).Series {
-		if s.Kind == scene.Points {
-			sites += len(s.X)
-		}
-	}
-	if sites != 32 {
-		t.Errorf("the picture has %d sites, want 32", sites)
-	}
-}
-
 func TestLatticePictureHasEveryPart(t *testing.T) {
 	for _, height := range []float64{2, 1e6} {
 		l, err := lattice.New(lattice.Spec{

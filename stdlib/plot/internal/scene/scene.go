@@ -76,6 +76,10 @@ type Series struct {
 	Open   bool    `json:"open,omitempty"`
 	Joined bool    `json:"joined,omitempty"`
 
+	// Diameter, in a picture, limits Size to this length on the axes, so that
+	// markers shrink with the figure and do not run together.
+	Diameter float64 `json:"diameter,omitempty"`
+
 	// Doubts holds for each point why it may be off, or "". Such a point is hollow.
 	Doubts []string `json:"doubts,omitempty"`
 

@@ -3,6 +3,7 @@ package still
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/tracerlab/tracerlab/stdlib/plot/internal/scene"
 )
@@ -134,6 +135,12 @@ func (p *plot) setFrame(top, bottom float64) bool {
 		scale := min(f.width()/w, f.height()/h)
 		dx, dy := (f.width()-scale*w)/2, (f.height()-scale*h)/2
 		p.frame = rect{f.left + dx, f.top + dy, f.right - dx, f.bottom - dy}
+		p.Series = slices.Clone(p.Series)
+		for i, s := range p.Series {
+			if s.Diameter > 0 {
+				p.Series[i].Size = min(s.Size, s.Diameter*scale)
+			}
+		}
 		return true
 	}
 	p.yTicks = p.Y.Ticks(int(f.height() / 48))
