@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"reflect"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -13,11 +14,15 @@ import (
 
 // CSV returns the whole table as RFC 4180 describes, but with plain newlines.
 // Numbers read back exactly. A column of estimates becomes a column for each of
-// their fields. A matrix has no line of headings.
+// their fields. A matrix has no line of headings. Text that a spreadsheet would
+// take for a formula gets an apostrophe before it.
 func (t Table) CSV() ([]byte, error) {
 	var b bytes.Buffer
 	w := csv.NewWriter(&b)
 	write := func(record []string) {
+		for i, field := range record {
+			record[i] = asText(field)
+		}
 		if len(record) == 1 && record[0] == "" {
 			w.Flush()
 			b.WriteString("\"\"\n") // readers skip an empty line
@@ -55,6 +60,22 @@ func (t Table) CSV() ([]byte, error) {
 	}
 	w.Flush()
 	return b.Bytes(), nil
+}
+
+var (
+	// formula matches what a spreadsheet evaluates, whether or not it is in quotes.
+	// East Asian editions also take the full-width signs. A sign alone is harmless.
+	formula = regexp.MustCompile(`(?s)^[\s\p{Z}]*[-+=@－＋＝＠].`)
+	// decimal matches the numbers that exact writes, and those that people do.
+	decimal = regexp.MustCompile(`^[-+](Inf|(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)$`)
+)
+
+// asText returns a field in a form that a spreadsheet does not evaluate.
+func asText(field string) string {
+	if formula.MatchString(field) && !decimal.MatchString(field) {
+		return "'" + field
+	}
+	return field
 }
 
 // estimate returns the value, the error and any doubt of an engine.Estimate,

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"errors"
 	"math"
 	"strings"
 	"testing"
@@ -67,6 +68,22 @@ func TestWhatIsNoTable(t *testing.T) {
 	for _, v := range []any{nil, 1, []int{1}, [][]int{{1}, {1, 2}}, []time.Time{{}}, (*mat.Dense)(nil)} {
 		if _, ok := Of(v); ok {
 			t.Errorf("a %T is a table", v)
+		}
+	}
+}
+
+func TestFormulasStayTextInCSV(t *testing.T) {
+	for _, c := range []struct {
+		v    any
+		want string
+	}{
+		{"=1+1", "'=1+1"}, {"@SUM(A1)", "'@SUM(A1)"}, {"+A1", "'+A1"}, {"-2+3", "'-2+3"}, {"\t=A1", "'\t=A1"},
+		{"＝A1", "'＝A1"}, {"=\n1", "\"'=\n1\""}, {new("=A1"), "'=A1"}, {errors.New("=A1"), "'=A1"}, {-time.Second, "'-1s"},
+		{-1.5e-7, "-1.5e-07"}, {-3, "-3"}, {math.Inf(-1), "-Inf"}, {"-0.5", "-0.5"}, {"-", "-"}, {"a=b", "a=b"},
+	} {
+		got, err := Named([]string{"=f"}, 1, func(_, _ int) any { return c.v }).CSV()
+		if want := "'=f\n" + c.want + "\n"; err != nil || string(got) != want {
+			t.Errorf("%v is written as %q (%v), want %q", c.v, got, err, want)
 		}
 	}
 }

@@ -139,6 +139,10 @@ func TestResultsAsCSV(t *testing.T) {
 	if got, _ := strconv.ParseFloat(sweep[1][slices.Index(sweep[0], "f_err")], 64); got != f.Err || got == 0 {
 		t.Errorf("%q lacks the error of %v", sweep, f)
 	}
+	// The 15 sites beside the tracer's hold 8 crowders.
+	if c, asked := sweep[1][1], sweep[1][slices.Index(sweep[0], "c_asked")]; c != fmt.Sprint(8./15) || asked != "0.5" {
+		t.Errorf("c is %s and c_asked is %s", c, asked)
+	}
 	if got, _ := strconv.ParseFloat(run[3][1], 64); got != results[0].MSD[2] || len(run) != 1+len(results[0].MSD) {
 		t.Errorf("%q is not the MSD", run)
 	}

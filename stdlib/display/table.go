@@ -67,7 +67,11 @@ func (t *Table) Save(path string) error { return SaveCSV(path, t) }
 // SaveCSV writes anything that shows as a table to a CSV file, whole and with
 // every digit. A column of estimates becomes two, such as f and f_err, and a
 // third, f_doubt, if any is doubtful. A result gives its MSD at each time, and a
-// sweep one row for each model or each of a material's temperatures.
+// sweep one row for each model or each of a material's temperatures. In a sweep,
+// c is the concentration that the box holds, and c_asked that of the model.
+//
+// Text that a spreadsheet would take for a formula, such as =1+1, gets an
+// apostrophe before it. Numbers never do.
 func SaveCSV(path string, v any) error {
 	t, err := tableOf(v)
 	if err != nil {
@@ -115,6 +119,7 @@ func sweepTable(results []*engine.Result) (table.Table, error) {
 	headings := []string{
 		"lattice", "c", "tracer_rate", "crowder_rate", "blocked_fraction", "interaction", "what_ifs",
 		"box", "trajectories", "method", "seed", "f", "D",
+		"c_asked", // last, as programs may read the columns of earlier releases by position
 	}
 	orNaN := func(e engine.Estimate, err error) engine.Estimate {
 		if err != nil {
@@ -131,7 +136,7 @@ func sweepTable(results []*engine.Result) (table.Table, error) {
 		rows = append(rows, []any{
 			g.Lattice.Name(), r.Concentration, g.TracerRate, g.CrowderRate, g.BlockedFraction, g.Interaction, strings.Join(g.WhatIfs(), " "),
 			strings.ReplaceAll(strings.Trim(fmt.Sprint(r.Edges), "[]"), " ", "x"), r.Trajectories, r.Method, r.Options.Seed,
-			orNaN(r.CorrelationFactor()), orNaN(r.DiffusionConstant()),
+			orNaN(r.CorrelationFactor()), orNaN(r.DiffusionConstant()), g.Concentration,
 		})
 	}
 	return table.Named(headings, len(rows), func(i, j int) any { return rows[i][j] }), nil
