@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/tracerlab/tracerlab/internal/echarts"
-	"github.com/tracerlab/tracerlab/kernel/internal/document/mathml"
+	"github.com/tracerlab/tracerlab/internal/mathml"
 	"github.com/tracerlab/tracerlab/kernel/internal/document/notebook"
 )
 
