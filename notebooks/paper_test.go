@@ -8,6 +8,7 @@ import (
 
 	"github.com/tracerlab/tracerlab/engine"
 	"github.com/tracerlab/tracerlab/internal/testkit/reference"
+	"github.com/tracerlab/tracerlab/theory"
 )
 
 // closedForm is the paper's first order, with the reference value of β.
@@ -32,10 +33,20 @@ var (
 	cubicPoints  = map[string]point{"cubic": {0.5687, 0.0011}, "bcc": {0.6815, 0.0012}, "fcc": {0.7561, 0.0014}}
 )
 
+// inside requires a simulated value to lie between bounds, within 4 standard errors.
+func inside(t *testing.T, what string, f engine.Estimate, b theory.Interval) {
+	t.Helper()
+	near(t, what, f.Value, (b.Lower+b.Upper)/2, (b.Upper-b.Lower)/2+4*f.Err)
+}
+
 func TestSquareLattice(t *testing.T) {
 	var fs []engine.Estimate
 	var cs, grid, slow, fast []float64
-	run(t, "square-lattice", probes{"must(runs.CorrelationFactors())": &fs, "cs": &cs, "grid": &grid, "second[0.05]": &slow, "second[0.5]": &fast})
+	var bounds [2][]theory.Interval
+	run(t, "square-lattice", probes{
+		"must(runs.CorrelationFactors())": &fs, "cs": &cs, "grid": &grid, "second[0.05]": &slow, "second[0.5]": &fast,
+		"bounds[0.05]": &bounds[0], "bounds[0.5]": &bounds[1],
+	})
 	if len(cs) != 9 || len(fs) != 18 {
 		t.Fatalf("there are %d points at %d concentrations", len(fs), len(cs))
 	}
@@ -45,6 +56,7 @@ func TestSquareLattice(t *testing.T) {
 			f, what := fs[9*i+k], fmt.Sprintf("f at c = %v, r = %v", c, r)
 			below(t, what, f, second[slices.Index(grid, c)])
 			below(t, what, f, closedForm("square", c, r))
+			inside(t, what, f, bounds[i][slices.Index(grid, c)])
 			if f.Err > 0.01/3 || f.Doubt != "" {
 				t.Errorf("%s is %v, which is not good to ±0.01", what, f)
 			}
@@ -109,10 +121,14 @@ func TestSingleFile(t *testing.T) {
 func TestBeyondFirstOrder(t *testing.T) {
 	var rs, first, second []float64
 	var simulated []engine.Estimate
-	run(t, "beyond-first-order", probes{"rs": &rs, "first": &first, "second": &second, "simulated": &simulated})
+	var bounds []theory.Interval
+	run(t, "beyond-first-order", probes{
+		"rs": &rs, "first": &first, "second": &second, "simulated": &simulated, "bounds": &bounds,
+	})
 	for i, r := range rs {
 		near(t, fmt.Sprint("the first order at ", r), first[i], closedForm("square", 0.5, r), 1e-6)
 		below(t, fmt.Sprint("f at ", r), simulated[i], second[i])
+		inside(t, fmt.Sprint("f at ", r), simulated[i], bounds[i])
 	}
 	for _, row := range reference.Values().SecondOrder {
 		if row.Lattice == "square" && row.C == 0.5 {

@@ -93,13 +93,16 @@ func TestDrivenTracer(t *testing.T) {
 func TestIonConductor(t *testing.T) {
 	var energy, cold, repelled, free engine.Estimate
 	var filled []engine.Estimate
-	var fermi float64
+	var factors []engine.Estimate
+	var fermi, first float64
 	run(t, "ion-conductor", probes{
+		"factors": &factors, "firstOrder[3]": &first,
 		"must(points.ActivationEnergy())": &energy, "filled": &filled, "fermi(700)": &fermi,
 		"plain.Diffusion": &cold, "repelling.Diffusion": &repelled, "points[1].Diffusion": &free,
 	}, "-p", "temperatures=[]float64{500, 700}")
 	near(t, "the activation energy", energy.Value, 0.35, 0.04)
 	agrees(t, "the occupancy of the octahedral sites", filled[1], fermi, 0, 0.003)
+	agrees(t, "f at 700 K beside the first order", factors[1], 0.98*first, 0.005*first, 0.01)
 	less(t, "D with repulsion", repelled, free)
 	near(t, "D without energies", cold.Value, 4.7e-6, 0.5e-6)
 }

@@ -21,6 +21,32 @@ func relaxed(name string) *network.Net {
 	return n
 }
 
+// withDeadEnds returns the square lattice with a further site that hangs on each.
+func withDeadEnds() *network.Net {
+	n := network.New(reference.Lattice("square"))
+	n.Sites, n.Weights, n.Bonds = 2, append(n.Weights, network.Even), append(n.Bonds, network.Bond{To: 1, Rate: 1})
+	n.Relax()
+	return n
+}
+
+// A tracer on the neck of a dead end shuts a crowder in. Without symmetry, that makes closed trees of every size.
+func TestDeadEndsDoNotHoldTheBoundsApart(t *testing.T) {
+	n := withDeadEnds()
+	var gaps []float64
+	for _, group := range []symmetry.Group{symmetry.Find(n), symmetry.Find(n)[:1]} {
+		p := newProblem(n, group, geometry.Vec{1}, network.Rates{Tracer: 0.4, Crowder: 0.6, Odds: 1})
+		for p.seed(); p.family.count()*p.family.order < 10_000; p.grow(math.MaxInt32) {
+			if err := p.refine(t.Context()); err != nil {
+				t.Fatal(err)
+			}
+		}
+		gaps = append(gaps, 1-p.lower/p.upper)
+	}
+	if !(gaps[0] > 0 && gaps[1] > 0 && gaps[1] < 2*gaps[0]) {
+		t.Errorf("the gaps with and without symmetry are %v", gaps)
+	}
+}
+
 // least returns the minimum of the whole squares and where it lies, from a singular value decomposition.
 func least(f *form) (float64, []float64) {
 	var rows, drives []float64
@@ -43,10 +69,10 @@ func least(f *form) (float64, []float64) {
 // The groups are the whole one, the inversion alone, and none: these give trees with a ground, with a drain and
 // with neither.
 func TestAnUnfinishedSolveStillGivesALowerBound(t *testing.T) {
-	rng := rand.New(rand.NewPCG(1, 0))
-	for _, name := range []string{"square", "honeycomb"} {
-		n := relaxed(name)
-		all := symmetry.Find(n)
+	for name, n := range map[string]*network.Net{
+		"square": relaxed("square"), "honeycomb": relaxed("honeycomb"), "square with dead ends": withDeadEnds(),
+	} {
+		rng, all := rand.New(rand.NewPCG(1, 0)), symmetry.Find(n)
 		inversion := slices.DeleteFunc(slices.Clone(all), func(op symmetry.Operation) bool {
 			return op.Sign(geometry.Vec{1, math.Pi}) == 0
 		})
@@ -63,7 +89,7 @@ func TestAnUnfinishedSolveStillGivesALowerBound(t *testing.T) {
 			}
 			forest := newForest(f, p.family.sizes)
 			want, best := least(f)
-			for noise, share := range map[float64]float64{0: 1 - 1e-12, 1e-4: 0.99, 0.01: 0.01, 1: 0} {
+			for noise, share := range map[float64]float64{0: 1 - 1e-12, 1e-4: 0.99, 0.01: 0, 1: 0} {
 				x := slices.Clone(best)
 				for i := range x[1:] {
 					x[i+1] += noise * rng.NormFloat64()

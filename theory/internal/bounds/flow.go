@@ -21,6 +21,9 @@ func (f *form) certify(t *forest, x []float64) float64 {
 	}
 	flows, left := make([][]int64, len(f.whole)), make([]int64, len(x))
 	for level, squares := range slices.Backward(f.whole) {
+		if len(squares) == 0 {
+			continue
+		}
 		flows[level] = make([]int64, len(squares))
 		send := func(i int32, flow int64) {
 			flows[level][i] += flow
@@ -58,26 +61,5 @@ const flowBits = 57
 func (q *square) spread(sums []int64, flow int64) {
 	for _, end := range q.ends {
 		sums[end.member()] += int64(end.sign()) * flow
-	}
-}
-
-// clear sends flows through the squares of a level until nothing is left at its members.
-func (t *forest) clear(level int, squares []square, left []int64, send func(square int32, flow int64)) {
-	sums := map[int32]int64{} // of each tree that has no ground
-	for _, m := range t.order[level] {
-		if root := t.root[m]; root != 0 {
-			sums[root] += int64(t.signs[m]) * left[m]
-		}
-	}
-	for root, sum := range sums {
-		if i, ok := t.drain[root]; ok {
-			send(i, -sum/2*int64(t.signed(squares[i].ends[0])))
-		}
-	}
-	for _, m := range slices.Backward(t.order[level]) {
-		if i := t.parent[m]; i >= 0 {
-			near, _ := squares[i].from(m)
-			send(i, -left[m]*int64(near.sign()))
-		}
 	}
 }

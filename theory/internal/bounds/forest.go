@@ -1,142 +1,144 @@
 package bounds
 
-import (
-	"math"
-	"slices"
-)
-
-// A forest says along which squares to carry off what a flow leaves at each member.
+// A forest says along which whole squares to carry off what a flow leaves at each member.
 //
-// The members of one size are the nodes of a graph, whose edges are the whole squares of that level. Member 0
-// is its ground. Each other member has a path of least resistance to the ground or, failing that, to the root
-// of its tree.
+// A flow through a square moves an amount between its first two ends, and may leave some on the level below. So
+// the levels are cleared from the top down, each along trees. A tree may end in the ground, or have a drain: a
+// loop that reverses the sign, in which an amount is lost. Any other tree is closed.
+//
+// What is left in a closed tree must sum to zero by itself. It does so for any flow, provided that a constant
+// can be added to the tree, and something suitable to the levels above, without changing any square. The
+// forest follows one such addition, with a random constant for each closed tree, and cuts the few squares
+// that it changes.
+//
+// The empty sets need no tree. Adding a function of the tracer's site to every coefficient changes no square,
+// so nothing is left on them once all other members are clear.
 type forest struct {
-	order  [][]int32 // for each level, its members, each after its parent
-	parent []int32   // of each member, the square of its level that leads on; −1 at a root
-	root   []int32   // 0 for the ground
-	signs  []ref     // values that make the squares of a tree 0, with 1 at the root
+	trees                 // along the squares whose last two ends the addition does not change
+	drain map[int32]int32 // for a root, a square of its tree that the signs leave at ±2
 
-	// drain holds, for a root, a square of its tree that the signs leave at ±2. A flow through it goes round a
-	// loop that reverses the sign, and so leaves the tree.
-	drain map[int32]int32
+	// The other squares are bridges, which join closed trees to each other and to the ground.
+	joined  trees
+	bridges [][]square // by level, with the roots of closed trees as their first two ends
+	places  [][]int32  // of each bridge among the whole squares, unless it is cut
+
+	added []uint64 // to each closed tree, modulo 2⁶⁴
 }
 
-// newForest builds the trees from the lowest level up.
-//
-// A tree with neither ground nor drain has no way out, so what a flow leaves in it must sum to zero. That is
-// so for any flow, provided that no square changes if the tree's signs are added to its members. The few whole
-// squares that would change are counted as cut from here on.
+// newForest builds the forest from the lowest level up. It moves the squares that it cuts.
 func newForest(f *form, sizes []int32) *forest {
-	n := len(sizes)
+	n, levels := len(sizes), len(f.whole)
 	t := &forest{
-		order: make([][]int32, len(f.whole)), parent: make([]int32, n), root: make([]int32, n),
-		signs: make([]ref, n), drain: map[int32]int32{},
+		trees: newTrees(levels, n), drain: map[int32]int32{}, joined: newTrees(levels, n),
+		bridges: make([][]square, levels), places: make([][]int32, levels), added: make([]uint64, n),
 	}
-	members := make([][]int32, len(f.whole))
+	members := make([][]int32, levels)
 	for m, size := range sizes {
 		members[size] = append(members[size], int32(m))
 	}
-	g := graph{starts: make([]int32, n), ends: make([]int32, n), distance: slices.Repeat([]float64{math.Inf(1)}, n)}
-	for level := 1; level < len(f.whole); level++ {
-		// The empty sets are no nodes. What a flow leaves there is zero once all others are clear, since adding
-		// a function of the tracer's site to every coefficient changes no square.
-		if level > 1 {
-			f.whole[level] = slices.DeleteFunc(f.whole[level], func(q square) bool {
-				if t.keeps(q.ends[2], q.ends[3]) {
-					return false
-				}
-				f.add(q, level, false, move{})
-				return true
-			})
-		}
-		squares := f.whole[level]
-		g.link(squares, members[level])
-		g.distance[0] = math.Inf(1)
-		t.grow(&g, level, 0)
-		for _, m := range members[level] {
-			if math.IsInf(g.distance[m], 1) {
-				t.grow(&g, level, m)
+	g := &graph{starts: make([]int32, n), ends: make([]int32, n), distance: make([]float64, n)}
+	for level := 1; level < levels; level++ {
+		plain := f.whole[level][:0]
+		var bridges []square
+		for _, q := range f.whole[level] {
+			if t.change(q.ends[2:]) == 0 {
+				plain = append(plain, q)
+			} else {
+				bridges = append(bridges, q)
 			}
 		}
-		for i := range squares {
-			q := &squares[i]
-			if root := t.root[q.ends[0].member()]; root != 0 && t.signed(q.ends[0]) == t.signed(q.ends[1]) {
-				if old, ok := t.drain[root]; !ok || squares[old].weight < q.weight {
-					t.drain[root] = int32(i)
-				}
-			}
+		t.span(g, level, plain, members[level])
+		t.findDrains(plain)
+		t.join(g, level, bridges)
+		f.whole[level], t.places[level] = plain, make([]int32, len(bridges))
+		for i, q := range bridges {
+			t.places[level][i] = int32(len(f.whole[level]))
+			f.add(q, level, t.change(q.ends[:]) == 0, move{})
 		}
 	}
 	return t
 }
 
-// signed returns the value of r, if the members have their signs as values.
-func (t *forest) signed(r ref) ref { return ref(r.sign()) * t.signs[r.member()] }
-
-// keeps reports whether the sum a + b stays as it is when the signs of a tree with no way out are added.
-func (t *forest) keeps(a, b ref) bool {
-	closed := func(r ref) bool {
-		root := t.root[r.member()]
-		if root == 0 {
-			return false
-		}
-		_, drains := t.drain[root]
-		return !drains
-	}
-	return !closed(a) && !closed(b) || t.root[a.member()] == t.root[b.member()] && t.signed(a) != t.signed(b)
-}
-
-// grow adds the tree of a root, by Dijkstra's method.
-func (t *forest) grow(g *graph, level int, root int32) {
-	g.distance[root], t.parent[root], t.root[root], t.signs[root] = 0, -1, root, 1
-	for g.queue.push(0, root); len(g.queue) > 0; {
-		distance, m := g.queue.pop()
-		if distance > g.distance[m] {
-			continue
-		}
-		t.order[level] = append(t.order[level], m)
-		for _, i := range g.edges[g.starts[m]:g.ends[m]] {
-			q := &g.squares[i]
-			near, far := q.from(m)
-			if next, d := far.member(), distance+1/q.weight; d < g.distance[next] {
-				g.distance[next], t.parent[next], t.root[next] = d, i, root
-				t.signs[next] = -t.signed(near) * ref(far.sign())
-				g.queue.push(d, next)
+func (t *forest) findDrains(squares []square) {
+	for i := range squares {
+		q := &squares[i]
+		if root := t.root[q.ends[0].member()]; root != 0 && t.signed(q.ends[0]) == t.signed(q.ends[1]) {
+			if old, ok := t.drain[root]; !ok || squares[old].weight < q.weight {
+				t.drain[root] = int32(i)
 			}
 		}
 	}
 }
 
-// from returns the first two ends of q, that of the given member first.
-func (q *square) from(member int32) (near, far ref) {
-	if q.ends[0].member() == member {
-		return q.ends[0], q.ends[1]
+// closedTree returns the root of the tree of r, with the sign that r has in it, or 0 unless that tree is closed.
+func (t *forest) closedTree(r ref) ref {
+	root := t.root[r.member()]
+	if root == 0 {
+		return 0
+	} else if _, drains := t.drain[root]; drains {
+		return 0
 	}
-	return q.ends[1], q.ends[0]
+	return t.signed(r) * ref(root)
 }
 
-// A graph lists the squares at each member of one level: edges[starts[m]:ends[m]].
-type graph struct {
-	squares             []square
-	edges, starts, ends []int32
-	distance            []float64
-	queue               queue[int32]
+// change returns what the addition does to the sum of some ends.
+func (t *forest) change(ends []ref) (sum uint64) {
+	for _, end := range ends {
+		sum += uint64(int64(t.signed(end))) * t.added[t.root[end.member()]]
+	}
+	return sum
 }
 
-func (g *graph) link(squares []square, members []int32) {
-	g.squares, g.edges, g.ends[0] = squares, make([]int32, 2*len(squares)), 0
-	for i := range squares {
-		g.ends[squares[i].ends[0].member()]++
-		g.ends[squares[i].ends[1].member()]++
+// join spans the closed trees of a level with bridges, and adds to each tree what keeps its bridge unchanged.
+//
+// The tracer's jumps into a dead end are many bridges that all agree. Those from a small tree at the edge of
+// the family are few and disagree. So a bridge is trusted as far as others have its change.
+func (t *forest) join(g *graph, level int, bridges []square) {
+	kind := func(q square) uint64 { return min(t.change(q.ends[2:]), -t.change(q.ends[2:])) }
+	trust := map[uint64]float64{}
+	for _, q := range bridges {
+		trust[kind(q)] += q.weight
 	}
-	var total int32
-	for _, m := range append(members, 0) {
-		g.starts[m], g.ends[m], total = total, total, total+g.ends[m]
+	for _, q := range bridges {
+		ends := [4]ref{t.closedTree(q.ends[0]), t.closedTree(q.ends[1])}
+		t.bridges[level] = append(t.bridges[level], square{weight: trust[kind(q)], ends: ends})
 	}
-	for i := range squares {
-		for _, end := range squares[i].ends[:2] {
-			g.edges[g.ends[end.member()]] = int32(i)
-			g.ends[end.member()]++
+	var roots []int32
+	for _, m := range t.order[level] {
+		if t.parent[m] < 0 && t.closedTree(ref(m)) != 0 {
+			roots = append(roots, m)
 		}
 	}
+	t.joined.span(g, level, t.bridges[level], roots)
+	for _, root := range t.joined.order[level][1:] { // the first is the ground
+		if i := t.joined.parent[root]; i < 0 {
+			t.added[root] = scramble(uint64(root))
+		} else {
+			near, _ := t.bridges[level][i].from(root)
+			t.added[root] = -t.change(bridges[i].ends[:]) * uint64(int64(near.sign()))
+		}
+	}
+}
+
+// clear sends flows through the squares of a level until nothing is left at its members.
+func (t *forest) clear(level int, squares []square, left []int64, send func(square int32, flow int64)) {
+	sums := make([]int64, len(left)) // at the root of each tree
+	for _, m := range t.order[level] {
+		sums[t.root[m]] += int64(t.signs[m]) * left[m]
+	}
+	t.joined.carry(level, t.bridges[level], sums, func(bridge int32, flow int64) {
+		i := t.places[level][bridge]
+		for _, end := range squares[i].ends[:2] {
+			sums[t.root[end.member()]] += int64(t.signed(end)) * flow
+		}
+		send(i, flow)
+	})
+	for _, m := range t.order[level] {
+		if t.parent[m] >= 0 {
+			continue
+		} else if i, ok := t.drain[m]; ok {
+			send(i, -sums[m]/2*int64(t.signed(squares[i].ends[0])))
+		}
+	}
+	t.carry(level, squares, left, send)
 }

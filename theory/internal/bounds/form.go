@@ -27,7 +27,7 @@ func (q *square) at(x []float64) float64 {
 type form struct {
 	whole [][]square // by level: those whose sets are all in the family
 	cut   []square   // the tracer's squares that lack a set, for which they hold 0
-	moves []move     // of those
+	moves []move     // of those; the zero value for one that newForest has cut
 
 	// leak is the summed weight of the crowders' squares that join each member to a missing set.
 	leak []float64

@@ -93,17 +93,15 @@ func (p *problem) refine(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if p.slowness == 0 { // among frozen crowders no finite family gives a lower bound over 0
-		p.wanted, err = p.rank(ctx, f, p.solution)
-		return err
-	}
 	forest, x := newForest(f, p.family.sizes), slices.Clone(p.solution)
-	err = p.minimise(ctx, f, false, x, func() (loss float64) {
-		proved := f.certify(forest, x)
-		lower, _ := p.widen(proved, 0)
-		p.lower = max(p.lower, lower)
-		return f.value(false, x) - proved
-	})
+	if p.slowness > 0 { // among frozen crowders no finite family gives a lower bound over 0
+		err = p.minimise(ctx, f, false, x, func() (loss float64) {
+			proved := f.certify(forest, x)
+			lower, _ := p.widen(proved, 0)
+			p.lower = max(p.lower, lower)
+			return f.value(false, x) - proved
+		})
+	}
 	if err != nil {
 		return err
 	}
