@@ -161,6 +161,21 @@ func (s *Session) Guard(ctx context.Context, f func()) error {
 	return nil
 }
 
+// Call is like Guard, for code that stands in for a cell: both f and the
+// predeclared ctx get a context that ends with it. A cell must have run before.
+func (s *Session) Call(ctx context.Context, f func(context.Context)) error {
+	warn := func(pos token.Pos, text string) { (*s.warn.Load())(pos, text) }
+	options := rt.Options{
+		Started: func(started context.Context) { ctx, *s.ctx = started, started },
+		Late:    func(f *rt.Failure) { warn(token.NoPos, s.failure(f).Error()) },
+		Warn:    warn,
+	}
+	if failure := rt.Guard(ctx, options, func() { f(ctx) }); failure != nil {
+		return s.failure(failure)
+	}
+	return nil
+}
+
 // StopGoroutines ends the goroutines that cells of any session have left behind.
 func StopGoroutines() { rt.StopAll() }
 
