@@ -14,7 +14,7 @@ import (
 type LabOptions struct {
 	Notebooks fs.FS    // files to copy into Dir; a copy that the user has edited is never replaced
 	Dir       string   // "" means tracerlab-notebooks in the home folder
-	Yes       bool     // install JupyterLab without asking, if it is missing
+	Yes       bool     // install JupyterLab and its widgets without asking, if they are missing
 	Args      []string // more arguments for JupyterLab
 }
 

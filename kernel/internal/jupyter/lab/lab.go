@@ -10,6 +10,7 @@ import (
 	"os/signal"
 	"path/filepath"
 	"slices"
+	"strings"
 	"syscall"
 )
 
@@ -47,6 +48,10 @@ func prepare(o Options, register func(context.Context) error) (command []string,
 	if command, err = jupyterLab(ctx, o.Yes); err != nil {
 		return nil, err
 	}
+	widgets, err := widgetArguments(ctx, command, o.Yes)
+	if err != nil {
+		say("Note: sliders will not show: %v.", err) // all else works without them
+	}
 	if err := register(ctx); err != nil {
 		return nil, err
 	}
@@ -59,10 +64,22 @@ func prepare(o Options, register func(context.Context) error) (command []string,
 		say("Your %s is kept. For the newer one that this program holds, rename yours.", name)
 	}
 	command = append(command, "--ServerApp.root_dir="+o.Dir, "--MappingKernelManager.default_kernel_name=tracerlab")
+	command = slices.Concat(command, widgets, firstPage(os.DirFS(o.Dir), o.Args))
 	if os.Geteuid() == 0 && !slices.Contains(o.Args, "--allow-root") { // as in a container
 		command = append(command, "--allow-root")
 	}
 	return append(command, o.Args...), ctx.Err()
+}
+
+const firstNotebook = "start-here.ipynb"
+
+// firstPage returns the arguments that open the first notebook, unless the user's own choose a page.
+func firstPage(dir fs.FS, args []string) []string {
+	chosen := slices.ContainsFunc(args, func(arg string) bool { return strings.Contains(arg, ".default_url") })
+	if _, err := fs.Stat(dir, firstNotebook); err != nil || chosen {
+		return nil
+	}
+	return []string{"--LabApp.default_url=/lab/tree/" + firstNotebook}
 }
 
 func say(format string, args ...any) { fmt.Fprintf(os.Stderr, format+"\n", args...) }

@@ -33,7 +33,7 @@ func jupyterLab(ctx context.Context, yes bool) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	env := environment(filepath.Join(cache, "tracerlab", "jupyterlab-"+version))
+	env := privateEnvironment(cache)
 	if !env.ready(ctx) {
 		python := findPython(ctx, "import sys; sys.exit(sys.version_info < ("+strings.ReplaceAll(oldestPython, ".", ",")+"))")
 		if python == "" {
@@ -80,6 +80,10 @@ func agree(ctx context.Context, question string) bool {
 
 // An environment is the folder of a Python virtual environment.
 type environment string
+
+func privateEnvironment(cache string) environment {
+	return environment(filepath.Join(cache, "tracerlab", "jupyterlab-"+version))
+}
 
 func (e environment) python() string {
 	if runtime.GOOS == "windows" {
