@@ -19,6 +19,21 @@ from jupyter_client import KernelManager
 ROOT = Path(__file__).resolve().parent.parent
 TIMEOUT = 120  # seconds; only a test that fails waits so long
 
+# The first-order curve under a slider. Its title, and so the text of its still, tells the value.
+SLIDER = """display.Interact(func(r float64) *plot.Figure {
+    gas := lattice.Gas{Lattice: lattice.Square(), TracerRate: 1, CrowderRate: r}
+    return plot.New(fmt.Sprintf("r is %v;", r)).Curve("f", 0, 0.99, func(c float64) float64 {
+        gas.Concentration = c
+        return must(theory.FirstOrder(gas))
+    })
+}, display.LogSlider("r", 0.01, 100, 1))"""
+
+
+def live_figure(page, title):
+    """Waits for the chart with that title under some controls, and returns its pixels."""
+    figure = page.locator(f'.widget-output .tracerlab-figure[data-live]:has(img[alt*="{title}"])')
+    return figure.locator("canvas").first.evaluate("canvas => canvas.toDataURL()")
+
 
 def need_program(*names):
     """Returns the first of these programs on PATH. With none the test skips, or fails in CI."""
@@ -192,6 +207,16 @@ class Lab:
                 ?.session?.kernel?.status === "idle"
                 && !document.querySelector("#jupyterlab-splash")"""
         )
+
+    @staticmethod
+    def drag(page, name, share):
+        """Drags the slider of that name, with the mouse, to a share of its track."""
+        slider = page.locator(".widget-slider", has=page.get_by_text(name, exact=True))
+        slider.locator(".noUi-handle").hover()
+        track = slider.locator(".noUi-base").bounding_box()
+        page.mouse.down()
+        page.mouse.move(track["x"] + share * track["width"], track["y"], steps=5)
+        page.mouse.up()
 
     @staticmethod
     def command(page, name):

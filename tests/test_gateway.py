@@ -14,7 +14,7 @@ import websocket
 from jupyter_client.session import Session
 from jupyter_server.services.kernels.connection import base
 from playwright.sync_api import expect
-from support import TIMEOUT, Lab, need_program, new_notebook, wait_for
+from support import SLIDER, TIMEOUT, Lab, live_figure, need_program, new_notebook, wait_for
 
 V1 = "v1.kernel.websocket.jupyter.org"
 
@@ -62,6 +62,7 @@ def test_jupyterlab_through_the_gateway(gateway, lab, page):
         'plot.New("Far away").Line("a", []float64{0, 1, 2}, []float64{1, 0.5, 0})',
         'fmt.Println("looping")\nfor {\n\ttime.Sleep(time.Millisecond)\n}',
         "kept * 6",
+        SLIDER,
     )
 
     def run(index):
@@ -80,6 +81,10 @@ def test_jupyterlab_through_the_gateway(gateway, lab, page):
     lab.command(page, "kernelmenu:interrupt")
     shows(loop, "interrupt")
     shows(run(3), "42")
+    run(4)
+    before = live_figure(page, "r is 1;")
+    lab.drag(page, "r", 1.1)
+    assert live_figure(page, "r is 100;") != before
     page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
     shows(run(3), "undefined: kept")
     shows(run(0), "parent")

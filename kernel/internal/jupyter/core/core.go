@@ -6,11 +6,13 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
 
 	"github.com/tracerlab/tracerlab/kernel/internal/jupyter/message"
+	"github.com/tracerlab/tracerlab/kernel/internal/jupyter/widgets"
 	"github.com/tracerlab/tracerlab/kernel/internal/process/supervisor"
 )
 
@@ -38,6 +40,7 @@ type Kernel struct {
 	// Only the goroutine that serves the queue uses these.
 	count   int
 	history history
+	panels  []*panel
 
 	mu       sync.Mutex
 	running  *execution
@@ -69,6 +72,7 @@ func Start(opts Options) (*Kernel, error) {
 		context.AfterFunc(k.ctx, k.sup.Close)
 		for r := k.queue.next(k.ctx); r != nil; r = k.queue.next(k.ctx) {
 			k.serve(r)
+			k.refresh()
 		}
 		k.sup.Close()
 		k.out.flush()
@@ -176,7 +180,12 @@ func (k *Kernel) dispatch(r *request) (object, error) {
 	case "history_request":
 		return with(r, k.history.find)
 	case "comm_info_request":
-		return object{"status": "ok", "comms": object{}}, nil
+		return with(r, k.commInfo)
+	case "comm_msg":
+		k.commMessage(r)
+	case "comm_close":
+		id := widgets.ParseRequest(r.Content).Comm
+		k.closePanels(r.Header, func(p *panel) bool { return slices.Contains(p.Comms(), id) })
 	case "comm_open": // there are no targets
 		var comm struct {
 			ID string `json:"comm_id"`

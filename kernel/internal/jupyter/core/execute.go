@@ -22,7 +22,7 @@ type executeRequest struct {
 	StopOnError     bool              `json:"stop_on_error"`
 }
 
-// An execution is the execute_request under way.
+// An execution is the execute_request under way, or with no request the rerun of a panel's function.
 type execution struct {
 	*request
 	allowStdin bool
@@ -56,7 +56,10 @@ func (k *Kernel) execute(r *request) (reply object) {
 		k.out.broadcast("execute_input", r.Header, object{"code": req.Code, "execution_count": k.count})
 	}
 	k.out.begin(audience{parent: r.Header, count: k.count, silent: req.Silent, watched: req.AllowStdin, notebook: fromNotebook(r.Message)})
-	err := k.sup.Execute(e.ctx, supervisor.Cell{Name: name, Source: req.Code})
+	origin := cellID(r.Message)
+	k.closePanels(r.Header, func(p *panel) bool { return origin != "" && p.cell == origin })
+	// Controls that nobody watches would be saved, and then move without changing their figure.
+	err := k.sup.Execute(e.ctx, supervisor.Cell{Name: name, Source: req.Code, Widgets: req.AllowStdin && !req.Silent})
 	failure, _ := errors.AsType[*cell.Error](err)
 	quit := failure != nil && failure.Kind == supervisor.KindQuit
 	if quit && fromNotebook(r.Message) {
@@ -64,7 +67,11 @@ func (k *Kernel) execute(r *request) (reply object) {
 			Kind: supervisor.Stderr, Text: "exit ends a console. To end a notebook's kernel, use the Kernel menu.\n",
 		})
 	}
+	shown := k.out.failPanel(failure)
 	result := k.out.end()
+	for _, p := range result.panels {
+		p.cell, k.panels = origin, append(k.panels, p)
+	}
 	if quit { // the client then asks for the shutdown, as it does with IPython
 		err, result.payload = nil, append(result.payload, object{"source": "ask_exit", "keepkernel": false})
 	}
@@ -76,10 +83,10 @@ func (k *Kernel) execute(r *request) (reply object) {
 	}
 
 	reply = report(err)
-	if !req.Silent {
-		if req.StopOnError {
-			k.queue.abort()
-		}
+	if !req.Silent && req.StopOnError {
+		k.queue.abort()
+	}
+	if !req.Silent && !shown {
 		k.out.broadcast("error", r.Header, object{"ename": reply["ename"], "evalue": reply["evalue"], "traceback": reply["traceback"]})
 	}
 	return reply
@@ -93,11 +100,14 @@ func (k *Kernel) setRunning(e *execution) {
 
 // fromNotebook reports whether a request names its cell, as those of
 // JupyterLab, Notebook and VS Code do.
-func fromNotebook(m *message.Message) bool {
+func fromNotebook(m *message.Message) bool { return cellID(m) != "" }
+
+func cellID(m *message.Message) string {
 	var metadata struct {
 		CellID string `json:"cellId"`
 	}
-	return json.Unmarshal(m.Metadata, &metadata) == nil && metadata.CellID != ""
+	_ = json.Unmarshal(m.Metadata, &metadata) // garbled metadata name no cell
+	return metadata.CellID
 }
 
 func (k *Kernel) evaluate(ctx context.Context, expressions map[string]string) object {

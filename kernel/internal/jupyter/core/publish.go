@@ -30,6 +30,7 @@ type audience struct {
 type outcome struct {
 	text    string // of the result
 	payload []object
+	panels  []*panel
 }
 
 type batch struct {
@@ -49,6 +50,7 @@ type publisher struct {
 	batches []batch // one for each stream, in the order of their first text
 	timer   *time.Timer
 	bar     progressDisplay
+	capture *capture // while the function of a panel runs
 }
 
 func newPublisher(publish func(*message.Message)) *publisher {
@@ -77,7 +79,7 @@ func (p *publisher) begin(to audience) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.sendBatches()
-	p.to, p.outcome, p.bar = to, outcome{payload: []object{}}, progressDisplay{}
+	p.to, p.outcome, p.bar, p.capture = to, outcome{payload: []object{}}, progressDisplay{}, nil
 	if !to.silent {
 		p.loud = to
 	}
@@ -112,7 +114,7 @@ func (p *publisher) beforeInput() {
 func (p *publisher) output(o supervisor.Output) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.to.silent {
+	if p.captured(o) || p.to.silent {
 		return
 	}
 	switch o.Kind {

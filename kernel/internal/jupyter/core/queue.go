@@ -2,6 +2,7 @@ package core
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"time"
 )
@@ -69,6 +70,13 @@ func (q *queue) take() *request {
 	q.waiting[0], q.waiting = nil, q.waiting[1:]
 	q.size -= r.size()
 	return r
+}
+
+// holds reports whether a request that matches is waiting.
+func (q *queue) holds(matches func(*request) bool) bool {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	return slices.ContainsFunc(q.waiting, matches)
 }
 
 // abort marks the requests that were sent in ignorance of a failure. It is

@@ -31,17 +31,19 @@ type Setup struct {
 // An Op is the kind of a Request.
 type Op int
 
-// The worker answers Execute, Check, Evaluate, Complete, Inspect and IsComplete
+// The worker answers Execute, Check, Evaluate, Rerun, Complete, Inspect and IsComplete
 // with one Reply each, and takes one of them at a time.
 const (
 	Configure Op = iota // the first request
 	Execute
 	Check    // the next cell of a run that has yet to start
 	Evaluate // an expression, whose value goes into the Reply
+	Rerun    // the function that Controls announced, with other Values
 	Complete
 	Inspect
 	IsComplete
 	Interrupt
+	Cancel // like Interrupt, but it spares the programs that cells have started
 	Answer // to a Question
 )
 
@@ -55,6 +57,8 @@ type Request struct {
 	Parameters map[string]string `json:",omitempty"`
 	Program    bool              `json:",omitempty"`
 	MayFail    bool              `json:",omitempty"` // Check: the run goes on if the cell fails
+	Widgets    bool              `json:",omitempty"` // Execute: the front end shows controls
+	Values     []float64         `json:",omitempty"` // Rerun, whose Name is the ID
 	Cursor     int               `json:",omitempty"` // in bytes
 	Question   int               `json:",omitempty"` // the ID that is answered
 	Refusal    string            `json:",omitempty"` // why there is no answer
@@ -88,16 +92,22 @@ const (
 	Result               // Bundle: the value of the cell's last expression; Text if that is an error
 	Page                 // Bundle: help that was asked for with ?name
 	Progress             // Progress
+
+	// The outputs between these two are those of a function that controls are tied to.
+	// If it fails, the cell ends with no ControlsEnd.
+	Controls // Controls, ID, and Bundle: their values in words
+	ControlsEnd
 )
 
 // An Output is something that a cell shows.
 type Output struct {
 	Kind     Kind
-	Text     string            `json:",omitempty"`
-	Bundle   frontend.Bundle   `json:",omitzero"`
-	ID       string            `json:",omitempty"`
-	Wait     bool              `json:",omitempty"`
-	Progress progressbar.State `json:",omitzero"`
+	Text     string             `json:",omitempty"`
+	Bundle   frontend.Bundle    `json:",omitzero"`
+	ID       string             `json:",omitempty"`
+	Wait     bool               `json:",omitempty"`
+	Progress progressbar.State  `json:",omitzero"`
+	Controls []frontend.Control `json:",omitempty"`
 }
 
 // A Question asks the user for a line.

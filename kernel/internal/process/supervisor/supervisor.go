@@ -31,6 +31,9 @@ const (
 	Result   = protocol.Result
 	Page     = protocol.Page
 	Progress = protocol.Progress
+
+	Controls    = protocol.Controls
+	ControlsEnd = protocol.ControlsEnd
 )
 
 // Kinds of cell.Error beside the interpreter's own.
@@ -71,6 +74,7 @@ type Cell struct {
 	Source     string
 	Parameters map[string]string // as in cell.Cell
 	Program    bool              // Source is a whole package main program
+	Widgets    bool              // Output can take Controls
 }
 
 const (
@@ -118,7 +122,7 @@ func Start(opts Options) (*Supervisor, error) {
 // Cancelling ctx is like one call of Interrupt. Any error is a *cell.Error,
 // whose Code is the exit status that the cell calls for.
 func (s *Supervisor) Execute(ctx context.Context, c Cell) error {
-	r := s.call(ctx, protocol.Request{Op: protocol.Execute, Name: c.Name, Line: c.Line, Source: c.Source, Parameters: c.Parameters, Program: c.Program})
+	r := s.call(ctx, protocol.Request{Op: protocol.Execute, Name: c.Name, Line: c.Line, Source: c.Source, Parameters: c.Parameters, Program: c.Program, Widgets: c.Widgets})
 	if r.Error != nil {
 		return r.Error
 	}
@@ -145,6 +149,18 @@ func (s *Supervisor) Evaluate(ctx context.Context, expr string) (frontend.Bundle
 		return frontend.Bundle{}, r.Error
 	}
 	return *r.Value, nil
+}
+
+// ErrSuperseded, as the cause with which a context ends, stops a request without counting as an interrupt.
+var ErrSuperseded = errors.New("superseded by a newer request")
+
+// Rerun calls the function that an output of the kind Controls announced, with a value
+// for each control. It is like Execute otherwise.
+func (s *Supervisor) Rerun(ctx context.Context, id string, values []float64) error {
+	if r := s.call(ctx, protocol.Request{Op: protocol.Rerun, Name: id, Values: values}); r.Error != nil {
+		return r.Error
+	}
+	return nil
 }
 
 // Complete returns what may replace src[start:end]. Offsets are in bytes.
@@ -178,6 +194,14 @@ func (s *Supervisor) Interrupt() {
 	s.mu.Unlock()
 	if r != nil {
 		s.interrupt(r)
+	}
+}
+
+func (s *Supervisor) cancel(r *request) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.running == r {
+		r.worker.send(protocol.Request{Op: protocol.Cancel})
 	}
 }
 
@@ -229,7 +253,13 @@ func (s *Supervisor) call(ctx context.Context, req protocol.Request) protocol.Re
 	if err := s.begin(r, req); err != nil {
 		return protocol.Reply{Error: err}
 	}
-	defer context.AfterFunc(ctx, func() { s.interrupt(r) })()
+	defer context.AfterFunc(ctx, func() {
+		if context.Cause(ctx) == ErrSuperseded {
+			s.cancel(r)
+		} else {
+			s.interrupt(r)
+		}
+	})()
 
 	var reply protocol.Reply
 	dead := false

@@ -47,9 +47,9 @@ func cellError(err error) *cell.Error {
 
 func (w *worker) execute(ctx context.Context, r protocol.Request) *protocol.Reply {
 	defer w.input.serve(ctx)()
-	tracker := progressbar.NewTracker(func(s progressbar.State) { w.out.output(protocol.Output{Kind: protocol.Progress, Progress: s}) })
-	defer tracker.Close()
-	ctx = progress.With(ctx, tracker.Report)
+	ctx, stop := w.trackProgress(ctx)
+	defer stop()
+	defer w.interactions.serve(ctx, r.Widgets)()
 
 	if r.Program {
 		return &protocol.Reply{Error: cellError(cell.RunProgram(ctx, r.Name, r.Source))}
@@ -59,6 +59,14 @@ func (w *worker) execute(ctx context.Context, r protocol.Request) *protocol.Repl
 		err = w.show(ctx, values)
 	}
 	return &protocol.Reply{Error: cellError(err)}
+}
+
+// trackProgress returns a context whose computations show a bar, until stop is called.
+func (w *worker) trackProgress(ctx context.Context) (_ context.Context, stop func()) {
+	tracker := progressbar.NewTracker(func(s progressbar.State) {
+		w.out.output(protocol.Output{Kind: protocol.Progress, Progress: s})
+	})
+	return progress.With(ctx, tracker.Report), tracker.Close
 }
 
 // runCell runs the Go and the magics of a cell in order, and returns the values

@@ -133,6 +133,7 @@ func (w *worker) command(ctx context.Context, name string, c cell.Cell) ([]any, 
 		return nil, w.session.Guard(ctx, func() { w.who(bindings) })
 	case "reset":
 		cell.StopGoroutines()
+		w.interactions.forget()
 		w.session = cell.NewSessionIn(w.moduleDir)
 	case "get":
 		return nil, w.get(ctx, c)

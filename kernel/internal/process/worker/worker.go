@@ -43,6 +43,8 @@ type worker struct {
 	busy   sync.WaitGroup
 	cancel context.CancelFunc // of the latest request
 
+	interactions interactions
+
 	// Only the goroutine that serves tasks uses these.
 	session   *cell.Session
 	ahead     *cell.Lookahead
@@ -102,6 +104,8 @@ func run(encoded string) error {
 		case protocol.Interrupt:
 			w.cancel()
 			interruptGroup()
+		case protocol.Cancel:
+			w.cancel()
 		case protocol.Answer:
 			w.input.answer(r)
 		default:
@@ -133,6 +137,8 @@ func (w *worker) serve(t task) *protocol.Reply {
 		return w.execute(t.ctx, t.Request)
 	case protocol.Check:
 		return &protocol.Reply{Error: cellError(w.checkAhead(t.ctx, t.Request))}
+	case protocol.Rerun:
+		return &protocol.Reply{Error: w.rerun(t.ctx, t.Request)}
 	case protocol.Evaluate:
 		return w.evaluate(t.ctx, t.Request)
 	}

@@ -6,17 +6,23 @@ import p "github.com/tracerlab/tracerlab/stdlib/display"
 
 func of_stdlib_display() []any {
 	return []any{
+		"Checkbox", p.Checkbox,
 		"Clear", p.Clear,
 		"Columns", p.Columns,
+		"Control", (*p.Control)(nil),
 		"HTML", p.HTML,
 		"Image", p.Image,
 		"Input", p.Input,
+		"Interact", p.Interact,
 		"LaTeX", p.LaTeX,
+		"LogSlider", p.LogSlider,
 		"Markdown", p.Markdown,
+		"Menu", p.Menu,
 		"New", p.New,
 		"Password", p.Password,
 		"SaveCSV", p.SaveCSV,
 		"Show", p.Show,
+		"Slider", p.Slider,
 		"Slot", (*p.Slot)(nil),
 		"Table", (*p.Table)(nil),
 	}
