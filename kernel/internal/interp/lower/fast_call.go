@@ -79,7 +79,9 @@ func (a *assembler) call(in *ssa.Call) []operand {
 	// After a wait in compiled code, the run may long have stopped.
 	call.Poll = (static == nil || !static.noPoll) && !beforeDefer(in)
 	if static != nil && static.slot == nil {
-		a.b.Step(rt.CallCompiled(fn, call.Args, call.Results), call.Poll)
+		if !a.b.CallNative(fn.Reg, call.Args, call.Results, call.Poll) {
+			a.b.Step(rt.CallCompiled(fn, call.Args, call.Results), call.Poll)
+		}
 		return results
 	}
 	if call.Value, call.Resolve = fn.Reg, rt.FastCode; static != nil {

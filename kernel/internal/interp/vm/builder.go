@@ -81,6 +81,11 @@ func (b *Builder) Finish() *Func {
 			in.n = int32(b.labels[in.n]-1-i) * instrSize
 		}
 	}
+	for i := range len(fn.code) - 1 {
+		if both, ok := sequences[[2]Op{fn.code[i].op, fn.code[i+1].op}]; ok {
+			fn.code[i].op = both
+		}
+	}
 	fn.frame, fn.depth = b.layout.structType(), max(b.layout.size, maxDepth/maxCalls)
 	fn.signature, fn.results = partsOf(slices.Concat(b.Results, b.Params)), len(b.Results)
 	for _, v := range b.Captured {

@@ -58,7 +58,11 @@ func (b *Builder) Return(results ...Reg) {
 	case len(results) == 0:
 		b.emit(instr{op: retNothing})
 	case len(results) == 1 && kindOfRegister(b.Results[0].Type) == wordType:
-		b.emit(instr{op: retWord, b: results[0]})
+		if in := b.last(); in != nil && in.op == move && in.a == results[0] {
+			in.op = retWord
+		} else {
+			b.emit(instr{op: retWord, b: results[0]})
+		}
 	default:
 		for i, r := range results {
 			b.Move(b.Results[i].Reg, r, b.Results[i].Type)

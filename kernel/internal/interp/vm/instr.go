@@ -64,6 +64,11 @@ const (
 	move
 	movePointer
 
+	// These call the compiled function in register d, with b and c. The last two then look for an interrupt.
+	callFloat
+	callFloatOfPointer
+	callIntOfPointerAndInt
+
 	// These read the place (b, offsetB).
 	loadInt8
 	loadUint8
@@ -101,6 +106,20 @@ const (
 	copyString
 	copySlice
 	copyPointers // two
+
+	// These go on to do the next instruction too. See sequences.
+	loadSliceThenIfEqual
+	loadSliceThenIfNotEqual
+	loadSliceThenIfLess
+	loadSliceThenIfNotLess
+	loadSliceThenIfLessFloat
+	loadSliceThenIfNotLessFloat
+	loadSliceThenLoadSlice
+	loadSliceThenStoreSlice
+	loadSliceThenAdd
+	moveThenMove
+	loadWordThenLoadWord
+	loadWordThenMul
 
 	step
 	stepAndPoll
@@ -154,3 +173,5 @@ const instrSize = int32(unsafe.Sizeof(instr{}))
 // plus returns the instruction that lies some bytes away. The machine advances before it executes, so
 // a jump aims one short. Code starts and ends with an instruction that only keeps such addresses within it.
 func (in *instr) plus(bytes int32) *instr { return (*instr)(unsafe.Add(unsafe.Pointer(in), bytes)) }
+
+func (in *instr) next() *instr { return in.plus(instrSize) }

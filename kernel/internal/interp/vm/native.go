@@ -15,18 +15,40 @@ import (
 
 // Native returns a step that calls the compiled function in register fn, or nil if its shape is a rare one.
 func Native(fn Reg, args, results []Var) Step {
-	var in, out []reflect.Type
-	var regs []Reg
-	for _, v := range withoutStructs(args) {
-		in, regs = append(in, v.Type), append(regs, v.Reg)
-	}
-	for _, v := range results {
-		out, regs = append(out, v.Type), append(regs, v.Reg)
-	}
-	if build := callers()[shapeOfCall(slices.Values(in), slices.Values(out))]; build != nil {
+	shape, regs := shapeOfVars(withoutStructs(args), results)
+	if build := callers()[shape]; build != nil {
 		return build(fn, regs)
 	}
 	return nil
+}
+
+// CallNative adds a call of a compiled function if an instruction serves its shape, and reports whether one does.
+// Those are the shapes of most of package math, and of the methods that draw random numbers.
+func (b *Builder) CallNative(fn Reg, args, results []Var, poll bool) bool {
+	shape, regs := shapeOfVars(args, results)
+	op, ok := nativeOps()[shape]
+	if !ok || poll == (op == callFloat) {
+		return false
+	}
+	b.emit(instr{op: op, a: results[0].Reg, b: regs[0], c: regs[1], d: fn})
+	return true
+}
+
+var nativeOps = sync.OnceValue(func() map[string]Op {
+	return map[string]Op{
+		Shape(reflect.TypeFor[func(float64) float64]()):         callFloat,
+		Shape(reflect.TypeFor[func(unsafe.Pointer) float64]()):  callFloatOfPointer,
+		Shape(reflect.TypeFor[func(unsafe.Pointer, int) int]()): callIntOfPointerAndInt,
+	}
+})
+
+// shapeOfVars returns the shape of a call, and the registers of its arguments and then of its results.
+func shapeOfVars(args, results []Var) (shape string, regs []Reg) {
+	var types []reflect.Type
+	for _, v := range slices.Concat(args, results) {
+		types, regs = append(types, v.Type), append(regs, v.Reg)
+	}
+	return shapeOfCall(slices.Values(types[:len(args)]), slices.Values(types[len(args):])), regs
 }
 
 // withoutStructs puts their fields in place of the structs that consist of whole words. Go passes those alike,

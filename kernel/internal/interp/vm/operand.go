@@ -6,6 +6,21 @@ import (
 	"unsafe"
 )
 
+// The machine's view of the values that it copies in one instruction.
+type (
+	twoWords    struct{ a, b uint64 }
+	threeWords  struct{ a, b, c uint64 }
+	twoPointers struct{ a, b unsafe.Pointer }
+	elements    struct { // the start of a slice or a string
+		data unsafe.Pointer
+		len  int
+	}
+	slice struct {
+		data     unsafe.Pointer
+		len, cap int
+	}
+)
+
 // These are the parts of instructions, and must stay small enough to be inlined in Run. Where one
 // fails it says panic(f()), although f does not return: that moves the call out of the hot code.
 
@@ -29,6 +44,9 @@ func (in *instr) product(f *Frame) float64 {
 func (in *instr) sum(f *Frame) float64 { return *at[float64](f, in.b) + *at[float64](f, in.c) }
 
 func (in *instr) difference(f *Frame) float64 { return *at[float64](f, in.b) - *at[float64](f, in.c) }
+
+// elements returns the slice or string at (b, offsetB).
+func (in *instr) elements(f *Frame) elements { return *(*elements)(in.source(f)) }
 
 // element returns an address within element c+bias.
 func (in *instr) element(f *Frame, s elements) unsafe.Pointer {
@@ -65,6 +83,12 @@ func (in *instr) count(f *Frame) uint {
 		_ = 1 << n
 	}
 	return uint(n)
+}
+
+func (f *Frame) poll() {
+	if f.stopped.Load() {
+		panic(exit())
+	}
 }
 
 // exit ends the goroutine.

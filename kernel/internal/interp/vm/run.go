@@ -5,21 +5,6 @@ import (
 	"unsafe"
 )
 
-// The machine's view of the values that it copies in one instruction.
-type (
-	twoWords    struct{ a, b uint64 }
-	threeWords  struct{ a, b, c uint64 }
-	twoPointers struct{ a, b unsafe.Pointer }
-	elements    struct { // the start of a slice or a string
-		data unsafe.Pointer
-		len  int
-	}
-	slice struct {
-		data     unsafe.Pointer
-		len, cap int
-	}
-)
-
 // Run runs the function that Enter has prepared, and all that it calls.
 //
 // It is one switch, of which the compiler makes a jump table. Only f and in may live
@@ -31,11 +16,19 @@ func (t *Thread) Run() {
 	f := t.top
 	in := f.start
 	for {
-		switch in = in.plus(instrSize); in.op {
+		switch in = in.next(); in.op {
+		case loadSliceThenAdd:
+			*at[int](f, in.a) = *(*int)(in.element(f, in.elements(f)))
+			in = in.next()
+			fallthrough
 		case Add:
 			*at[int](f, in.a) = *at[int](f, in.b) + *at[int](f, in.c)
 		case Sub:
 			*at[int](f, in.a) = *at[int](f, in.b) - *at[int](f, in.c)
+		case loadWordThenMul:
+			*at[int](f, in.a) = *(*int)(in.source(f))
+			in = in.next()
+			fallthrough
 		case Mul:
 			*at[int](f, in.a) = *at[int](f, in.b) * *at[int](f, in.c)
 		case Div:
@@ -139,6 +132,10 @@ func (t *Thread) Run() {
 		case subProductFloat:
 			*at[float64](f, in.a) = *at[float64](f, in.d) - in.product(f)
 
+		case moveThenMove:
+			*at[int](f, in.a) = *at[int](f, in.b)
+			in = in.next()
+			fallthrough
 		case move:
 			*at[int](f, in.a) = *at[int](f, in.b)
 		case movePointer:
@@ -155,6 +152,10 @@ func (t *Thread) Run() {
 			*at[int](f, in.a) = int(*(*int32)(in.source(f)))
 		case loadUint32:
 			*at[int](f, in.a) = int(*(*uint32)(in.source(f)))
+		case loadWordThenLoadWord:
+			*at[int](f, in.a) = *(*int)(in.source(f))
+			in = in.next()
+			fallthrough
 		case loadWord:
 			*at[int](f, in.a) = *(*int)(in.source(f))
 		case loadPointer:
@@ -165,11 +166,19 @@ func (t *Thread) Run() {
 			*(*int)(in.source(f)) = *at[int](f, in.a)
 
 		case indexSlice:
-			*at[unsafe.Pointer](f, in.a) = in.element(f, *(*elements)(in.source(f)))
+			*at[unsafe.Pointer](f, in.a) = in.element(f, in.elements(f))
+		case loadSliceThenLoadSlice:
+			*at[int](f, in.a) = *(*int)(in.element(f, in.elements(f)))
+			in = in.next()
+			fallthrough
 		case loadSlice:
-			*at[int](f, in.a) = *(*int)(in.element(f, *(*elements)(in.source(f))))
+			*at[int](f, in.a) = *(*int)(in.element(f, in.elements(f)))
+		case loadSliceThenStoreSlice:
+			*at[int](f, in.a) = *(*int)(in.element(f, in.elements(f)))
+			in = in.next()
+			fallthrough
 		case storeSlice:
-			*(*int)(in.element(f, *(*elements)(in.source(f)))) = *at[int](f, in.a)
+			*(*int)(in.element(f, in.elements(f))) = *at[int](f, in.a)
 		case indexArray:
 			*at[unsafe.Pointer](f, in.a) = in.element(f, elements{in.source(f), int(in.n)})
 		case loadArray:
@@ -214,15 +223,24 @@ func (t *Thread) Run() {
 			from := (*twoPointers)(in.source(f))
 			*(*twoPointers)(in.target(f)) = *from
 
+		case callFloat:
+			f.pc = in.pc
+			*at[float64](f, in.a) = (*at[func(float64) float64](f, in.d))(*at[float64](f, in.b))
+		case callFloatOfPointer:
+			f.pc = in.pc
+			*at[float64](f, in.a) = (*at[func(unsafe.Pointer) float64](f, in.d))(f.Pointer(in.b))
+			f.poll()
+		case callIntOfPointerAndInt:
+			f.pc = in.pc
+			*at[int](f, in.a) = (*at[func(unsafe.Pointer, int) int](f, in.d))(f.Pointer(in.b), *at[int](f, in.c))
+			f.poll()
 		case step:
 			f.pc = in.pc
 			in.step(f)
 		case stepAndPoll:
 			f.pc = in.pc
 			in.step(f)
-			if f.stopped.Load() {
-				panic(exit())
-			}
+			f.poll()
 		case callStatic:
 			f.pc = in.pc
 			c := in.call
@@ -282,18 +300,34 @@ func (t *Thread) Run() {
 			if !*at[bool](f, in.b) {
 				goto taken
 			}
+		case loadSliceThenIfEqual:
+			*at[int](f, in.a) = *(*int)(in.element(f, in.elements(f)))
+			in = in.next()
+			fallthrough
 		case IfEqual:
 			if *at[int](f, in.b) == *at[int](f, in.c) {
 				goto taken
 			}
+		case loadSliceThenIfNotEqual:
+			*at[int](f, in.a) = *(*int)(in.element(f, in.elements(f)))
+			in = in.next()
+			fallthrough
 		case IfNotEqual:
 			if *at[int](f, in.b) != *at[int](f, in.c) {
 				goto taken
 			}
+		case loadSliceThenIfLess:
+			*at[int](f, in.a) = *(*int)(in.element(f, in.elements(f)))
+			in = in.next()
+			fallthrough
 		case IfLess:
 			if *at[int](f, in.b) < *at[int](f, in.c) {
 				goto taken
 			}
+		case loadSliceThenIfNotLess:
+			*at[int](f, in.a) = *(*int)(in.element(f, in.elements(f)))
+			in = in.next()
+			fallthrough
 		case IfNotLess:
 			if *at[int](f, in.b) >= *at[int](f, in.c) {
 				goto taken
@@ -314,10 +348,18 @@ func (t *Thread) Run() {
 			if *at[float64](f, in.b) != *at[float64](f, in.c) {
 				goto taken
 			}
+		case loadSliceThenIfLessFloat:
+			*at[int](f, in.a) = *(*int)(in.element(f, in.elements(f)))
+			in = in.next()
+			fallthrough
 		case IfLessFloat:
 			if *at[float64](f, in.b) < *at[float64](f, in.c) {
 				goto taken
 			}
+		case loadSliceThenIfNotLessFloat:
+			*at[int](f, in.a) = *(*int)(in.element(f, in.elements(f)))
+			in = in.next()
+			fallthrough
 		case IfNotLessFloat:
 			if !(*at[float64](f, in.b) < *at[float64](f, in.c)) {
 				goto taken

@@ -59,7 +59,7 @@ func TestTurnOfALoopTakesTwoInstructions(t *testing.T) {
 	for _, in := range fn.code[1 : len(fn.code)-1] {
 		ops = append(ops, in.op)
 	}
-	if want := []Op{move, move, IfNotLess, mulAdd, addJumpLess, retWord}; !slices.Equal(ops, want) {
+	if want := []Op{moveThenMove, move, IfNotLess, mulAdd, addJumpLess, retWord}; !slices.Equal(ops, want) {
 		t.Errorf("got the operations %v, want %v", ops, want)
 	}
 	for _, n := range []int{0, 1, 100} {
