@@ -46,18 +46,20 @@ var fusions = map[fusion]Op{
 // sequences has the operations that do their own instruction and the next without a dispatch
 // between them. That one stays in the code, with its operands, and jumps may still lead to it.
 var sequences = map[[2]Op]Op{
-	{loadSlice, IfEqual}:        loadSliceThenIfEqual,
-	{loadSlice, IfNotEqual}:     loadSliceThenIfNotEqual,
-	{loadSlice, IfLess}:         loadSliceThenIfLess,
-	{loadSlice, IfNotLess}:      loadSliceThenIfNotLess,
-	{loadSlice, IfLessFloat}:    loadSliceThenIfLessFloat,
-	{loadSlice, IfNotLessFloat}: loadSliceThenIfNotLessFloat,
-	{loadSlice, loadSlice}:      loadSliceThenLoadSlice,
-	{loadSlice, storeSlice}:     loadSliceThenStoreSlice,
-	{loadSlice, Add}:            loadSliceThenAdd,
-	{move, move}:                moveThenMove,
-	{loadWord, loadWord}:        loadWordThenLoadWord,
-	{loadWord, Mul}:             loadWordThenMul,
+	{loadSlice, IfEqual}:                  loadSliceThenIfEqual,
+	{loadSlice, IfNotEqual}:               loadSliceThenIfNotEqual,
+	{loadSlice, IfLess}:                   loadSliceThenIfLess,
+	{loadSlice, IfNotLess}:                loadSliceThenIfNotLess,
+	{loadSlice, IfLessFloat}:              loadSliceThenIfLessFloat,
+	{loadSlice, IfNotLessFloat}:           loadSliceThenIfNotLessFloat,
+	{loadSlice, loadSlice}:                loadSliceThenLoadSlice,
+	{loadSlice, storeSlice}:               loadSliceThenStoreSlice,
+	{loadSlice, Add}:                      loadSliceThenAdd,
+	{move, move}:                          moveThenMove,
+	{loadWord, loadWord}:                  loadWordThenLoadWord,
+	{loadWord, Mul}:                       loadWordThenMul,
+	{loadPointer, callIntOfPointerAndInt}: loadPointerThenCallInt,
+	{loadPointer, callFloatOfPointer}:     loadPointerThenCallFloat,
 }
 
 func (op Op) commutes() bool { return op == Add || op == AddFloat || op == MulFloat }

@@ -120,6 +120,8 @@ const (
 	moveThenMove
 	loadWordThenLoadWord
 	loadWordThenMul
+	loadPointerThenCallInt
+	loadPointerThenCallFloat
 
 	step
 	stepAndPoll

@@ -85,6 +85,13 @@ func (in *instr) count(f *Frame) uint {
 	return uint(n)
 }
 
+func bit(b bool) (n uint32) {
+	if b {
+		n = 1
+	}
+	return n
+}
+
 func (f *Frame) poll() {
 	if f.stopped.Load() {
 		panic(exit())

@@ -226,10 +226,18 @@ func (t *Thread) Run() {
 		case callFloat:
 			f.pc = in.pc
 			*at[float64](f, in.a) = (*at[func(float64) float64](f, in.d))(*at[float64](f, in.b))
+		case loadPointerThenCallFloat:
+			*at[unsafe.Pointer](f, in.a) = *(*unsafe.Pointer)(in.source(f))
+			in = in.next()
+			fallthrough
 		case callFloatOfPointer:
 			f.pc = in.pc
 			*at[float64](f, in.a) = (*at[func(unsafe.Pointer) float64](f, in.d))(f.Pointer(in.b))
 			f.poll()
+		case loadPointerThenCallInt:
+			*at[unsafe.Pointer](f, in.a) = *(*unsafe.Pointer)(in.source(f))
+			in = in.next()
+			fallthrough
 		case callIntOfPointerAndInt:
 			f.pc = in.pc
 			*at[int](f, in.a) = (*at[func(unsafe.Pointer, int) int](f, in.d))(f.Pointer(in.b), *at[int](f, in.c))
@@ -243,23 +251,23 @@ func (t *Thread) Run() {
 			f.poll()
 		case callStatic:
 			f.pc = in.pc
-			c := in.call
-			fn, idle := c.Static.code.Load(), &f.thread.idle[uint(in.b)%buckets]
+			f.poll()
+			c, t := in.call, f.thread
+			idle := &t.idle[uint(in.b)%buckets]
 			callee := *idle
-			if callee != nil && callee.fn == fn && !f.stopped.Load() {
-				*idle, callee.link, callee.from, f.thread.top = callee.link, f, in, callee
-			} else if callee = f.call(in, fn); callee == nil {
+			if callee == nil || callee.fn != c.Static.code.Load() {
+				f, in = f.call(in)
 				continue
 			}
+			// With the pointers written side by side, the collector's flag is tested once.
+			next, to, pointer := callee.link, at[unsafe.Pointer](callee, c.in.pointer.to), f.Pointer(c.in.pointer.from)
+			*idle, callee.link, callee.from, *to, t.top = next, f, in, pointer, callee
 			c.in.copyNumbers(callee, f)
-			c.in.copyPointer(callee, f)
 			c.in.copyRest(callee, f)
 			f, in = callee, callee.start
 		case callValue:
 			f.pc = in.pc
-			if callee := f.callValue(in); callee != nil {
-				f, in = callee, callee.start
-			}
+			f, in = f.call(in)
 		case ret:
 			if f.link == nil {
 				return
@@ -376,7 +384,7 @@ func (t *Thread) Run() {
 		continue
 
 	taken:
-		if f.stopped.Load() && in.n < 0 { // each loop has a jump backward
+		if bit(f.stopped.Load())&uint32(in.n>>31) != 0 { // each loop has a jump backward; && would take a jump
 			f.pc = in.pc
 			panic(exit())
 		}

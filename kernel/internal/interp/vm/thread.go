@@ -99,8 +99,8 @@ func (f *Frame) release() *Frame {
 	for _, r := range f.fn.volatile { // or it would keep garbage alive
 		*at[unsafe.Pointer](f, r) = nil
 	}
-	caller := f.link
-	f.link, *f.home, f.thread.top = *f.home, f, caller
+	caller, home, top := f.link, f.home, &f.thread.top
+	f.link, *home, *top = *home, f, caller
 	return caller
 }
 
@@ -118,31 +118,29 @@ func (t *Thread) allocate(fn *Func, caller *Frame) *Frame {
 	return fn.newFrame(t)
 }
 
-// call starts a call from f, and returns the new frame. If there is no code, it makes the whole call and returns nil.
-func (f *Frame) call(in *instr, fn *Func) *Frame {
-	if fn == nil {
-		in.call.Otherwise(f)
-	}
-	if (fn != nil || in.call.Poll) && f.stopped.Load() {
-		exit()
-	}
-	if fn == nil {
-		return nil
-	}
-	return f.thread.push(fn, f, in)
-}
-
-// callValue is call for a function value, and also passes the arguments.
-func (f *Frame) callValue(in *instr) *Frame {
+// call makes any call from f, and returns where to go on: in the callee or, if that is not for the machine, after it.
+func (f *Frame) call(in *instr) (*Frame, *instr) {
+	var fn *Func
+	var captured []reflect.Value
 	c := in.call
-	fn, captured := c.Resolve(f.Pointer(c.Value))
-	if fn == nil || f.stopped.Load() {
-		return f.call(in, fn)
+	if c.Static != nil {
+		fn = c.Static.Code()
+	} else {
+		fn, captured = c.Resolve(f.Pointer(c.Value))
 	}
+	if fn == nil {
+		if c.Otherwise(f); c.Poll {
+			f.poll()
+		}
+		return f, in
+	}
+	f.poll()
 	callee := f.thread.push(fn, f, in)
 	c.in.copyNumbers(callee, f)
 	c.in.copyPointer(callee, f)
 	c.in.copyRest(callee, f)
-	callee.capture(captured)
-	return callee
+	if len(captured) > 0 {
+		callee.capture(captured)
+	}
+	return callee, callee.start
 }
