@@ -128,3 +128,21 @@ func inAlphabet(name, text string) string {
 		return r
 	}, text)
 }
+
+// Unstyle returns the ordinary letter for one of Unicode's mathematical
+// alphanumerics, and the name of its alphabet, such as "bold". Any other
+// character it returns as it is, with no name.
+func Unstyle(styled rune) (r rune, alphabet string) {
+	const latinLetters, greekLetters = 26, 26 // Greek has a variant of theta and a nabla among its capitals
+	for name, a := range alphabets {
+		for _, run := range []struct{ start, first, count rune }{
+			{a.latin, 'A', latinLetters}, {a.latin + latinLetters, 'a', latinLetters},
+			{a.greek, 'Α', greekLetters}, {a.greek + greekLetters, 'α', greekLetters}, {a.digits, '0', 10},
+		} {
+			if styled > 0xffff && run.start <= styled && styled < run.start+run.count {
+				return run.first + styled - run.start, name
+			}
+		}
+	}
+	return styled, ""
+}
