@@ -27,14 +27,14 @@ def live(page, html):
     # As require.js does on the pages of nbconvert.
     amd = "<script>define = () => { throw 'define was called' }; define.amd = {}</script>"
     page.set_content(html.replace("<body>", "<body>" + amd))
-    expect(page.locator(".tracerlab-figure[data-live]")).to_have_count(4, timeout=120_000)
+    expect(page.locator(".tracerlab-figure[data-live]")).to_have_count(5, timeout=120_000)
     yield page
     assert complaints == []
 
 
 def test_one_library_draws_every_figure(live, html):
     assert len(LIBRARY.findall(html)) == 1
-    assert live.locator("[_echarts_instance_]").count() == 7
+    assert live.locator("[_echarts_instance_]").count() == 8
     assert live.locator(".tracerlab-still:visible").count() == 0
 
 
@@ -67,6 +67,35 @@ def test_tooltip_and_zoom(live):
     live.wait_for_function(f"Math.abs({left}) < 0.01")
 
 
+def drawn(page, chart):
+    """Returns the texts of a chart, with their fonts and their places on its canvas."""
+    return page.evaluate(
+        CHART.format(chart)
+        + """.getZr().storage.getDisplayList(true).filter(e => e.type === "tspan").map(e => {
+            const [x, y] = e.transformCoordToGlobal(e.style.x, e.style.y)
+            return {text: e.style.text, font: e.style.font, x, y}
+        })"""
+    )
+
+
+def test_maths_and_a_short_log_axis(live):
+    texts = {t["text"]: t for t in drawn(live, 7)}
+    assert {" for $5", "$5 or $6", "3", "5", "7", "10"} <= texts.keys()
+    assert not any("\\" in text or "_" in text or "^" in text for text in texts)
+    beta, x = texts["β"], texts["x"]
+    assert "italic" in beta["font"] and x["x"] > beta["x"] and x["y"] > beta["y"]
+    assert live.get_by_role("img", name="1/2", exact=True).is_visible()
+
+
+def test_click_in_the_legend_hides_its_series(live):
+    canvas = live.locator("[_echarts_instance_]").nth(7)
+    (name,) = (t for t in drawn(live, 7) if t["text"] == "=")
+    hidden = CHART.format(7) + ".getOption().legend[0].selected['$r=1$'] === false"
+    for want in (True, False):
+        canvas.click(position={"x": name["x"], "y": name["y"]})
+        assert live.evaluate(hidden) == want
+
+
 def test_follows_the_theme(live):
     colour = CHART.format(0) + ".getOption().series[0].color"
     assert live.evaluate(colour) == "#0072b2"
@@ -77,4 +106,4 @@ def test_follows_the_theme(live):
 def test_still_stays_without_the_library(page, html):
     with page.expect_console_message(lambda message: "stays a still" in message.text):
         page.set_content(LIBRARY.sub("", html))
-    assert page.locator(".tracerlab-still img:visible").count() == 3
+    assert page.locator(".tracerlab-still img:visible").count() == 4

@@ -21,7 +21,7 @@ func TestArrheniusLinePassesThroughThePoints(t *testing.T) {
 	}
 	p := panelOf(t, Arrhenius(points))
 	dots, line := p.Series[0], p.Series[1]
-	if dots.X[1] != 4 || line.X[0] != 1 || !strings.HasPrefix(line.Name, "E = 0.3000 ± 0.0004") ||
+	if dots.X[1] != 4 || line.X[0] != 1 || !strings.HasPrefix(line.Name, "$E$ = 0.3000 ± 0.0004") ||
 		math.Abs(line.Y[0]/dots.Y[2]-1) > 1e-6 || math.Abs(line.Y[1]/dots.Y[1]-1) > 1e-6 {
 		t.Errorf("the points are %+v and the line is %+v", dots, line)
 	}

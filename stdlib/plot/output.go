@@ -13,6 +13,7 @@ import (
 	"github.com/tracerlab/tracerlab/internal/frontend"
 	"github.com/tracerlab/tracerlab/stdlib/plot/internal/scene"
 	"github.com/tracerlab/tracerlab/stdlib/plot/internal/still"
+	"github.com/tracerlab/tracerlab/stdlib/plot/internal/typeset"
 )
 
 const (
@@ -24,8 +25,21 @@ const (
 	maxLiveMarks = 50_000
 )
 
-//go:embed live.js
-var drawLive string
+var (
+	//go:embed live.js
+	liveChart string
+	//go:embed live/ticks.js
+	liveTicks string
+	//go:embed live/text.js
+	liveText string
+	//go:embed live/legend.js
+	liveLegend string
+	//go:embed live/series.js
+	liveSeries string
+
+	// drawLive is the function of live.js, with those of its parts in scope.
+	drawLive = "(() => {\n" + liveTicks + liveText + liveLegend + liveSeries + "return (\n" + liveChart + ");\n})()"
+)
 
 // Show shows the figure at once, for use in a loop or before the end of a cell.
 // It panics if the figure has a mistake in it.
@@ -44,18 +58,22 @@ func (f *Figure) Show() {
 // MIMEBundle returns the forms in which a notebook shows the figure: text, a
 // PNG, and HTML in which a live chart replaces that PNG.
 func (f *Figure) MIMEBundle() (data, metadata map[string]any, err error) {
-	s, err := f.scene()
+	s, err := f.sceneFor(showing)
 	if err != nil {
 		return nil, nil, err
 	}
-	png, err := still.PNG(s, screenDPI)
+	png, err := still.Preview(s, screenDPI)
 	if err != nil {
 		return nil, nil, fmt.Errorf("plot: %w", err)
 	}
 	data = map[string]any{"text/plain": s.String(), "image/png": base64.StdEncoding.EncodeToString(png.Data)}
 	metadata = map[string]any{"image/png": map[string]any{"width": png.Width, "height": png.Height}}
 	if !frontend.Static() && s.Marks() <= maxLiveMarks {
-		if data["text/html"], err = markup(s, png); err != nil {
+		// This still shows only if the live chart fails, and a notebook holds it beside the sharp one.
+		if png, err = still.Preview(s, scene.PixelsPerInch); err == nil {
+			data["text/html"], err = markup(s, png)
+		}
+		if err != nil {
 			return nil, nil, fmt.Errorf("plot: %w", err)
 		}
 	}
@@ -66,7 +84,7 @@ func (f *Figure) MIMEBundle() (data, metadata map[string]any, err error) {
 // (vector graphics), .png (300 dots to the inch), or .html (a page with the
 // live chart). The same figure always gives the same bytes.
 func (f *Figure) Save(path string) error {
-	s, err := f.scene()
+	s, err := f.sceneFor(saving)
 	if err != nil {
 		return err
 	}
@@ -79,7 +97,7 @@ func (f *Figure) Save(path string) error {
 	case ".pdf":
 		picture, err = still.PDF(s)
 	case ".html", ".htm":
-		picture.Data, err = page(s, f.panel.Title)
+		picture.Data, err = page(s, typeset.Plain(f.panel.Title))
 	default:
 		err = fmt.Errorf("the name %q must end in .pdf, .svg, .png or .html", path)
 	}
@@ -96,11 +114,15 @@ func markup(s *scene.Scene, png still.Picture) (string, error) {
 	if s.Marks() > maxLiveMarks {
 		return img, nil
 	}
-	return echarts.Chart{Still: img, Draw: drawLive, Data: s}.HTML()
+	data := struct {
+		*scene.Scene
+		Layouts []still.Layout `json:"layouts"`
+	}{s, png.Layouts}
+	return echarts.Chart{Still: img, Draw: drawLive, Data: data}.HTML()
 }
 
 func page(s *scene.Scene, title string) ([]byte, error) {
-	png, err := still.PNG(s, screenDPI)
+	png, err := still.Preview(s, screenDPI)
 	if err != nil {
 		return nil, err
 	}

@@ -24,7 +24,7 @@ var nan, inf = math.NaN(), math.Inf(1)
 
 func panelOf(t *testing.T, f *Figure) scene.Panel {
 	t.Helper()
-	s, err := f.scene()
+	s, err := f.sceneFor(asking)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -53,6 +53,8 @@ func TestMistakesAreNamed(t *testing.T) {
 		`x has 2 values but hi has 3`:   New("").Band("a", two, two, three),
 		`the style "mauve" is unknown`:  New("").Points("a", two, two, "mauve"),
 		`Density is for histograms`:     New("").Points("a", two, two, Density),
+		`"above" is for Text`:           New("").Points("a", two, two, Above),
+		`the place "inside" is unknown`: New("").Legend("inside"),
 		`bins is -1`:                    New("").Histogram("a", two, -1),
 		`the function is nil`:           New("").Curve("a", 0, 1, nil),
 		`x runs from 0 to +Inf`:         New("").Curve("a", 0, inf, math.Sin),

@@ -19,7 +19,7 @@ func (f *Figure) Estimates(name string, x []float64, y []engine.Estimate, styles
 	s := scene.Series{Kind: scene.Points, Name: name, X: x}
 	for i, e := range y {
 		if e.Err < 0 {
-			return f.fail("Estimates %q: y[%d].Err is %v; it must not be negative", name, i, e.Err)
+			return f.reject(call("Estimates", name), "y[%d].Err is %v; it must not be negative", i, e.Err)
 		}
 		s.Y, s.Err, s.Doubts = append(s.Y, e.Value), append(s.Err, e.Err), append(s.Doubts, e.Doubt)
 	}
@@ -29,24 +29,17 @@ func (f *Figure) Estimates(name string, x []float64, y []engine.Estimate, styles
 // Bounds adds the intervals of theory.Bounds as a band. Its edges are drawn too,
 // so that it shows however narrow it is.
 func (f *Figure) Bounds(name string, x []float64, y []theory.Interval, styles ...Style) *Figure {
-	band := scene.Series{Kind: scene.Band, Name: name, X: x}
+	band := scene.Series{Kind: scene.Band, Name: name, X: x, Edged: true}
 	for _, b := range y {
 		band.Y, band.Y2 = append(band.Y, b.Lower), append(band.Y2, b.Upper)
 	}
-	before := len(f.panel.Series)
-	if f.add("Bounds", band, styles, column{"y", band.Y}); len(f.panel.Series) == before {
-		return f
-	}
-	for _, edge := range [][]float64{band.Y, band.Y2} {
-		f.add("Bounds", scene.Series{Kind: scene.Line, X: x, Y: edge, Size: 0.6, SameColor: true}, nil)
-	}
-	return f
+	return f.add("Bounds", band, styles, column{"y", band.Y})
 }
 
 // MSD returns the mean square displacement of each run against time, with its
 // errors. The legend names what sets the runs apart.
 func MSD(runs ...*engine.Result) *Figure {
-	f := New("").Labels("t", "⟨r²⟩")
+	f := New("").Labels("time $t$", "mean square displacement")
 	varying, err := varyingIn(runs)
 	if err != nil {
 		return f.fail("MSD: %w", err)
@@ -82,7 +75,7 @@ func Sweep(results []*engine.Result) *Figure {
 	if i := slices.IndexFunc(varying, func(k int) bool { return parameters[k].axis != "" }); i >= 0 {
 		x = parameters[varying[i]]
 	}
-	f.Title(describe(results[0], constant(varying))).Labels(x.axis, "correlation factor f")
+	f.Title(describe(results[0], constant(varying))).Labels(x.axis, factorLabel)
 	varying = slices.DeleteFunc(varying, func(k int) bool { return parameters[k].axis == x.axis })
 
 	var names []string
@@ -116,6 +109,8 @@ func Sweep(results []*engine.Result) *Figure {
 	return f
 }
 
+const factorLabel = "correlation factor $f$"
+
 func sameLattice(a, b *lattice.Lattice) bool { return a == b || slices.Equal(a.Jumps(), b.Jumps()) }
 
 // A parameter is something in which runs may differ.
@@ -136,12 +131,12 @@ const latticeName, concentration, ratio = 0, 1, 4
 var parameters = [...]parameter{
 	latticeName: {value: func(r *engine.Result) any { return r.Gas.Lattice.Name() }},
 	concentration: {
-		"c", func(r *engine.Result) any { return r.Gas.Concentration },
-		"concentration c", func(r *engine.Result) float64 { return r.Concentration }, // that the box really holds
+		"$c$", func(r *engine.Result) any { return r.Gas.Concentration },
+		"concentration $c$", func(r *engine.Result) float64 { return r.Concentration }, // that the box really holds
 	},
 	number("blocked", "blocked fraction", func(r *engine.Result) float64 { return r.Gas.BlockedFraction }),
-	number("interaction", "interaction / kT", func(r *engine.Result) float64 { return r.Gas.Interaction }),
-	ratio: number("r", "r = crowder rate / tracer rate", func(r *engine.Result) float64 { return r.Gas.CrowderRate / r.Gas.TracerRate }),
+	number("interaction", "interaction / $kT$", func(r *engine.Result) float64 { return r.Gas.Interaction }),
+	ratio: number("$r$", "crowder rate / tracer rate, $r$", func(r *engine.Result) float64 { return r.Gas.CrowderRate / r.Gas.TracerRate }),
 	number("Size", "box size", func(r *engine.Result) float64 { return float64(r.Options.Size) }),
 	{name: "tracer rate", value: func(r *engine.Result) any { return r.Gas.TracerRate }},
 	{name: "Edges", value: func(r *engine.Result) any { return r.Options.Edges }},
@@ -164,12 +159,15 @@ var parameters = [...]parameter{
 	{value: func(r *engine.Result) any { return r.Options.Fit }},
 }
 
+// parameterDigits is how far two runs must agree in a number to count as alike.
+const parameterDigits = 6
+
 func (p parameter) text(r *engine.Result) string {
 	v := p.value(r)
 	if x, ok := v.(float64); ok {
-		v = scene.Round(x, 6)
+		v = scene.Round(x, parameterDigits)
 	}
-	if p.name == "r" && (r.Gas.Species != nil || r.Gas.CrowderRates != nil) {
+	if p.name == "$r$" && (r.Gas.Species != nil || r.Gas.CrowderRates != nil) {
 		return "" // the crowders have no one rate
 	}
 	return strings.TrimPrefix(fmt.Sprint(p.name, " = ", v), " = ")

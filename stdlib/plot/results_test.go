@@ -30,18 +30,18 @@ func sweepOf(t *testing.T, l *lattice.Lattice, cs, rs floats) engine.Results {
 func TestSweepFindsWhatVaries(t *testing.T) {
 	results := sweepOf(t, lattice.Square(), floats{0.3, 0.6}, floats{0.5, 1})
 	p := panelOf(t, Sweep(results))
-	if p.Title != "square" || p.X.Label != "concentration c" || len(p.Series) != 2 || p.Series[1].Name != "r = 1" {
+	if p.Title != "square" || p.X.Label != "concentration $c$" || len(p.Series) != 2 || p.Series[1].Name != "$r$ = 1" {
 		t.Fatalf("the figure is %v", Sweep(results))
 	}
 	f, err := results[3].CorrelationFactor()
 	if s := p.Series[1]; err != nil || s.X[1] != results[3].Concentration || s.Y[1] != f.Value || s.Err[1] != f.Err {
 		t.Errorf("the last point of %+v is not %v (%v)", s, f, err)
 	}
-	if p := panelOf(t, Sweep(results[:2])); p.Title != "square, c = 0.3" || !slices.Equal(p.Series[0].X, floats{0.5, 1}) {
+	if p := panelOf(t, Sweep(results[:2])); p.Title != "square, $c$ = 0.3" || !slices.Equal(p.Series[0].X, floats{0.5, 1}) {
 		t.Errorf("at one concentration: %+v", p)
 	}
 	p = panelOf(t, MSD(results[0], results[2], results[2]))
-	if !slices.Equal(p.Series[1].Y, results[2].MSD) || p.Series[1].Name != "c = 0.6" || p.Series[2].Name != "run 2, c = 0.6" {
+	if !slices.Equal(p.Series[1].Y, results[2].MSD) || p.Series[1].Name != "$c$ = 0.6" || p.Series[2].Name != "run 2, $c$ = 0.6" {
 		t.Errorf("the MSDs are %+v", p.Series)
 	}
 }
@@ -125,6 +125,40 @@ func TestLatticePictureHasEveryPart(t *testing.T) {
 		// The window reaches 3.2 spacings to each side.
 		if want := map[float64]int{2: 5, 1e6: 1}[height]; len(channels) != want {
 			t.Errorf("channels %v apart: the picture has %d, want %d", height, len(channels), want)
+		}
+	}
+}
+
+func TestMSDUsesROnlyForTheRatio(t *testing.T) {
+	got := MSD(sweepOf(t, lattice.Square(), floats{0.3}, floats{0.5, 1})...).String()
+	if want := "Figure: square, c = 0.3; mean square displacement against time t; r = 0.5, r = 1"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestSweepMap(t *testing.T) {
+	results := sweepOf(t, lattice.Square(), floats{0.6, 0.3}, floats{0.25, 1, 0.5})
+	p := panelOf(t, SweepMap(results[1:]))
+	if h := p.Heat; !slices.Equal(h.CenterX, floats{0.3, 0.6}) || !slices.Equal(h.CenterY, floats{0.25, 0.5, 1}) ||
+		p.X.Log || !p.Y.Log || !math.IsNaN(h.Z[1]) || !strings.Contains(p.Notes[len(p.Notes)-1], "1 of 6") {
+		t.Fatalf("the map is %+v, with the notes %q", h, p.Notes)
+	}
+	doubts := 0
+	for i, cell := range map[int]int{1: 5, 2: 3, 3: 0, 4: 4, 5: 2} {
+		f, _ := results[i].CorrelationFactor()
+		if p.Heat.Z[cell] != f.Value {
+			t.Errorf("cell %d holds %v, want %v", cell, p.Heat.Z[cell], f)
+		}
+		if f.Doubt != "" {
+			doubts++
+		}
+	}
+	if doubts == 0 || len(p.Series[0].X) != doubts {
+		t.Errorf("%d cells are doubtful, and the markers are %+v", doubts, p.Series)
+	}
+	for want, rs := range map[string]engine.Results{"in two of": results[:3], "both belong": append(results, results[0])} {
+		if err := SweepMap(rs).Err(); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package plot
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -24,6 +25,14 @@ const (
 	Density   Style = "density"    // a histogram of area 1, in place of counts
 )
 
+// The sides of its point on which a Text can stand. Two may be combined.
+const (
+	Above Style = "above"
+	Below Style = "below"
+	Left  Style = "left"
+	Right Style = "right"
+)
+
 // Line adds straight segments through the points (x[i], y[i]), in their order.
 // The name goes in the legend, unless it is empty.
 func (f *Figure) Line(name string, x, y []float64, styles ...Style) *Figure {
@@ -35,10 +44,10 @@ func (f *Figure) Line(name string, x, y []float64, styles ...Style) *Figure {
 // positive and hi is over 50 times as large.
 func (f *Figure) Curve(name string, lo, hi float64, y func(x float64) float64, styles ...Style) *Figure {
 	if y == nil {
-		return f.fail("Curve %q: the function is nil", name)
+		return f.reject(call("Curve", name), "the function is nil")
 	}
 	if !(lo < hi) || math.IsInf(hi-lo, 0) {
-		return f.fail("Curve %q: x runs from %v to %v; both must be finite and the first the smaller", name, lo, hi)
+		return f.reject(call("Curve", name), "x runs from %v to %v; both must be finite and the first the smaller", lo, hi)
 	}
 	const points = 201
 	xs := Linspace(lo, hi, points)
@@ -49,7 +58,7 @@ func (f *Figure) Curve(name string, lo, hi float64, y func(x float64) float64, s
 	for i, x := range xs {
 		ys[i] = y(x)
 	}
-	return f.Line(name, xs, ys, styles...)
+	return f.add("Curve", scene.Series{Kind: scene.Line, Name: name, X: xs, Y: ys}, styles)
 }
 
 // Points adds a marker at each (x[i], y[i]).
@@ -60,7 +69,7 @@ func (f *Figure) Points(name string, x, y []float64, styles ...Style) *Figure {
 // ErrorBars adds markers with bars from y[i] − err[i] to y[i] + err[i].
 func (f *Figure) ErrorBars(name string, x, y, err []float64, styles ...Style) *Figure {
 	if i := slices.IndexFunc(err, func(e float64) bool { return e < 0 }); i >= 0 {
-		return f.fail("ErrorBars %q: err[%d] is %v; it must not be negative", name, i, err[i])
+		return f.reject(call("ErrorBars", name), "err[%d] is %v; it must not be negative", i, err[i])
 	}
 	s := scene.Series{Kind: scene.Points, Name: name, X: x, Y: y, Err: err}
 	return f.add("ErrorBars", s, styles, column{"y", y}, column{"err", err})
@@ -82,12 +91,18 @@ func (f *Figure) VLine(name string, x float64, styles ...Style) *Figure {
 	return f.add("VLine", scene.Series{Kind: scene.VLine, Name: name, X: []float64{x}}, styles)
 }
 
+// Text writes on the axes, centred on the point (x, y), or beside it with the
+// styles Above, Below, Left and Right. It is black unless it is given a colour.
+func (f *Figure) Text(text string, x, y float64, styles ...Style) *Figure {
+	return f.add("Text", scene.Series{Kind: scene.Text, Text: text, X: []float64{x}, Y: []float64{y}}, styles)
+}
+
 // Histogram adds the counts of values in bins of equal width on the x axis,
 // linear or logarithmic. With bins = 0 it chooses their number, and centres
 // them on whole numbers if all values are whole.
 func (f *Figure) Histogram(name string, values []float64, bins int, styles ...Style) *Figure {
 	if bins < 0 || bins > scene.MaxBins {
-		return f.fail("Histogram %q: bins is %d; it must be from 0 to %d", name, bins, scene.MaxBins)
+		return f.reject(call("Histogram", name), "bins is %d; it must be from 0 to %d", bins, scene.MaxBins)
 	}
 	return f.add("Histogram", scene.Series{Kind: scene.Bars, Name: name, X: values, Bins: bins}, styles)
 }
@@ -97,17 +112,20 @@ func (f *Figure) Histogram(name string, values []float64, bins int, styles ...St
 // throughout; nil stands for 0, 1, 2 and so on. A figure holds one heat map.
 func (f *Figure) HeatMap(name string, x, y []float64, z [][]float64) *Figure {
 	if f.panel.Heat != nil {
-		return f.fail("HeatMap %q: the figure already has a heat map; use Panels to show two", name)
+		return f.reject(call("HeatMap", name), "the figure already has a heat map; use Panels to show two")
 	}
 	if f.panels != nil {
-		return f.fail("HeatMap %q: add data to a figure before it becomes a panel", name)
+		return f.reject(call("HeatMap", name), "add data to a figure before it becomes a panel")
 	}
 	grid, err := scene.NewGrid(name, x, y, z)
+	if err == nil {
+		err = grid.Fits(f.panel.X, f.panel.Y)
+	}
 	if err != nil {
-		return f.fail("HeatMap %q: %w", name, err)
+		return f.reject(call("HeatMap", name), "%w", err)
 	}
 	f.panel.Heat = grid
-	return f
+	return f.changed().corrected(call("HeatMap", name))
 }
 
 // A column is an argument that must be as long as x.
@@ -117,23 +135,23 @@ type column struct {
 }
 
 func (f *Figure) add(method string, s scene.Series, styles []Style, columns ...column) *Figure {
-	what := fmt.Sprintf("%s %q", method, s.Name)
+	what := call(method, s.Name+s.Text)
 	if f.panels != nil {
-		return f.fail("%s: add data to a figure before it becomes a panel", what)
+		return f.reject(what, "add data to a figure before it becomes a panel")
 	}
 	for _, c := range columns {
 		if len(c.values) != len(s.X) {
-			return f.fail("%s: x has %d values but %s has %d", what, len(s.X), c.name, len(c.values))
+			return f.reject(what, "x has %d values but %s has %d", len(s.X), c.name, len(c.values))
 		}
 	}
 	for _, style := range styles {
 		if err := style.apply(&s); err != nil {
-			return f.fail("%s: %w", what, err)
+			return f.reject(what, "%w", err)
 		}
 	}
 	s.X, s.Y, s.Y2, s.Err = slices.Clone(s.X), slices.Clone(s.Y), slices.Clone(s.Y2), slices.Clone(s.Err)
 	f.panel.Series = append(f.panel.Series, s)
-	return f
+	return f.changed().corrected(what)
 }
 
 func (style Style) apply(s *scene.Series) error {
@@ -151,6 +169,12 @@ func (style Style) apply(s *scene.Series) error {
 			return fmt.Errorf("the style Density is for histograms")
 		}
 		s.Density = true
+	case Above, Below, Left, Right:
+		if s.Kind != scene.Text {
+			return fmt.Errorf("the style %q is for Text", string(style))
+		}
+		side := map[Style][2]int{Above: {0, 1}, Below: {0, -1}, Left: {-1, 0}, Right: {1, 0}}[style]
+		s.Side = [2]int{cmp.Or(side[0], s.Side[0]), cmp.Or(side[1], s.Side[1])}
 	default:
 		color, ok := scene.ParseColor(string(style))
 		if !ok {

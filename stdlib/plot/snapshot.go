@@ -18,7 +18,7 @@ func Snapshot(s *engine.Snapshot) *Figure {
 		return new(Figure).fail("Snapshot: the snapshot is empty; get one from engine.TakeSnapshot")
 	}
 	box := boxOf(s)
-	d := scene.Draft{Title: fmt.Sprintf("%s at t = %.6g", s.Lattice.Name(), s.Time), Picture: true}
+	d := scene.Draft{Title: fmt.Sprintf("%s at $t$ = %.6g", s.Lattice.Name(), s.Time), Picture: true}
 	line := func(series scene.Series, pieces [][]geometry.Vec) {
 		series.Kind = scene.Line
 		for _, piece := range pieces {
@@ -50,9 +50,9 @@ func Snapshot(s *engine.Snapshot) *Figure {
 	dots(site("vacancy", scene.Grey(), "circle", 0.25), s.Vacancies...)
 	dots(site("crowder", scene.Palette(5), "circle", 1), s.Crowders...)
 	dots(site("blocked", scene.Palette(6), "rect", 1), s.Blocked...)
-	line(scene.Series{Name: "path", Color: red}, box.fold(s.Path))
-	dots(scene.Series{Name: "start", Color: red, Marker: "circle", Size: 9, Open: true}, s.Path[:min(1, len(s.Path))]...)
-	dots(scene.Series{Name: "tracer", Color: red, Marker: "diamond", Size: 9}, s.Tracer)
+	line(scene.Series{Name: "path", Color: red, Size: 1.5}, box.fold(s.Path))
+	dots(scene.Series{Name: "start", Color: scene.Palette(6), Marker: "circle", Size: 10.5, Open: true}, s.Path[:min(1, len(s.Path))]...)
+	dots(scene.Series{Name: "tracer", Color: red, Marker: "diamond", Size: 8.5}, s.Tracer)
 	return &Figure{panel: d}
 }
 

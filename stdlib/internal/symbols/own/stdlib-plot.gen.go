@@ -18,5 +18,6 @@ func of_stdlib_plot() []any {
 		"Snapshot", p.Snapshot,
 		"Style", (*p.Style)(nil),
 		"Sweep", p.Sweep,
+		"SweepMap", p.SweepMap,
 	}
 }

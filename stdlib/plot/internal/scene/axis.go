@@ -3,6 +3,7 @@ package scene
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -133,13 +134,16 @@ func (a *Axis) fit(e extent, margin float64) {
 
 // A Tick is a mark on an axis. A minor tick has no label.
 type Tick struct {
-	Value float64
-	Label string
+	Value float64 `json:"value"`
+	Label string  `json:"label"`
 }
 
-// Ticks returns marks at round values, about n of them with labels.
+// leastLabels is how many labels show whether a scale is linear or logarithmic.
+const leastLabels = 3
+
+// Ticks returns marks at round values, about n of them with labels, and at least three.
 func (a Axis) Ticks(n int) []Tick {
-	n = max(n, 3)
+	n = max(n, leastLabels)
 	if a.Log && a.Max >= 5*a.Min {
 		return a.logTicks(n)
 	}
@@ -164,31 +168,55 @@ func (a Axis) Ticks(n int) []Tick {
 		}
 		ticks = append(ticks, Tick{v, strings.Replace(label, "-", "−", 1)})
 	}
-	if len(ticks) < 2 && n < 10 { // one mark gives no scale
+	if len(ticks) < leastLabels && n < 10 {
 		return a.Ticks(n + 1)
 	}
 	return ticks
 }
 
+// logTicks labels powers of ten if the axis holds enough of them, and else the
+// sparsest set of their multiples that gives enough. live/ticks.js does the same.
 func (a Axis) logTicks(n int) []Tick {
 	lo, hi := math.Log10(a.Min), math.Log10(a.Max)
-	stride := int(math.Ceil((hi - lo) / (1.5 * float64(n))))
-	var ticks []Tick
-	for e := int(math.Floor(lo)); e <= int(math.Ceil(hi)); e++ {
-		for m := 1; m <= 9; m++ {
-			t := Tick{Value: Round(float64(m)*math.Pow10(e), 15)}
-			switch {
-			case t.Value < a.Min || t.Value > a.Max || m > 1 && hi-lo > 10:
-				continue
-			case hi-lo < 2 && (m == 1 || m == 2 || m == 5):
-				t.Label = scientific(t.Value)
-				if lo > -4 && hi < 5 {
-					t.Label = strconv.FormatFloat(t.Value, 'f', -1, 64)
+	labelled := func(label func(m, e int, value float64) string) (ticks []Tick, labels int) {
+		for e := int(math.Floor(lo)); e <= int(math.Ceil(hi)); e++ {
+			for m := 1; m <= 9; m++ {
+				v := Round(float64(m)*math.Pow10(e), 15)
+				if v < a.Min || v > a.Max || m > 1 && hi-lo > 10 {
+					continue
 				}
-			case m == 1 && e%stride == 0:
-				t.Label = "10" + superscript(e)
+				if ticks = append(ticks, Tick{v, label(m, e, v)}); ticks[len(ticks)-1].Label != "" {
+					labels++
+				}
 			}
-			ticks = append(ticks, t)
+		}
+		return ticks, labels
+	}
+	var ticks []Tick
+	var labels int
+	for stride := int(math.Ceil((hi - lo) / (1.5 * float64(n)))); stride >= 1; stride-- {
+		ticks, labels = labelled(func(m, e int, _ float64) string {
+			if m > 1 || e%stride != 0 {
+				return ""
+			}
+			return "10" + superscript(e)
+		})
+		if labels >= leastLabels {
+			return ticks
+		}
+	}
+	for _, multiples := range [][]int{{1, 3}, {1, 2, 5}, {1, 2, 3, 5}, {1, 2, 3, 5, 7}} {
+		ticks, labels = labelled(func(m, _ int, v float64) string {
+			switch {
+			case !slices.Contains(multiples, m):
+				return ""
+			case lo > -4 && hi < 5:
+				return strconv.FormatFloat(v, 'f', -1, 64)
+			}
+			return scientific(v)
+		})
+		if labels >= min(n, leastLabels+1) {
+			break
 		}
 	}
 	return ticks

@@ -1,6 +1,7 @@
 package scene
 
 import (
+	"cmp"
 	"encoding/hex"
 	"image/color"
 	"math"
@@ -33,9 +34,28 @@ var named = [...]struct {
 const PaletteSize = len(named) - 1
 
 var (
-	markers = [...]string{"circle", "rect", "triangle", "diamond"}
+	markers = [...]string{"circle", "rect", "triangle", "diamond", "down", "cross", "left", "star", "right"}
 	dashes  = [...]string{"", "dashed", "dotted"}
 )
+
+// Corners holds the markers other than the circle, with y downwards. Each has
+// about the area of the circle of radius 1.
+var Corners = map[string][][2]float64{
+	"rect":     {{-0.9, -0.9}, {0.9, -0.9}, {0.9, 0.9}, {-0.9, 0.9}},
+	"diamond":  {{0, -1.27}, {1.27, 0}, {0, 1.27}, {-1.27, 0}},
+	"triangle": {{0, -1.4}, {1.21, 0.7}, {-1.21, 0.7}},
+	"down":     {{0, 1.4}, {1.21, -0.7}, {-1.21, -0.7}},
+	"left":     {{-1.4, 0}, {0.7, 1.21}, {0.7, -1.21}},
+	"right":    {{1.4, 0}, {-0.7, 1.21}, {-0.7, -1.21}},
+	"cross": {
+		{-0.42, -1.2}, {0.42, -1.2}, {0.42, -0.42}, {1.2, -0.42}, {1.2, 0.42}, {0.42, 0.42},
+		{0.42, 1.2}, {-0.42, 1.2}, {-0.42, 0.42}, {-1.2, 0.42}, {-1.2, -0.42}, {-0.42, -0.42},
+	},
+	"star": {
+		{0, -1.5}, {0.41, -0.57}, {1.43, -0.46}, {0.67, 0.22}, {0.88, 1.21},
+		{0, 0.7}, {-0.88, 1.21}, {-0.67, 0.22}, {-1.43, -0.46}, {-0.41, -0.57},
+	},
+}
 
 // Palette returns the colour for series i.
 func Palette(i int) Color { return named[i%PaletteSize].Color }
@@ -91,7 +111,7 @@ type painter map[string]look
 func (p painter) paint(series []Series) {
 	here, taken := map[string]look{}, map[int]bool{}
 	for _, s := range series {
-		if l, ok := p[s.Name]; ok && (l.turn < 0 || !taken[l.turn]) {
+		if l, ok := p[key(s.Name)]; ok && (l.turn < 0 || !taken[l.turn]) {
 			here[s.Name], taken[l.turn] = l, true
 		}
 	}
@@ -99,6 +119,13 @@ func (p painter) paint(series []Series) {
 	turn := 0
 	for i := range series {
 		s := &series[i]
+		if s.Kind == Text { // which takes no turn
+			if s.SameColor {
+				s.Color = cmp.Or(s.Color, previous.color)
+			}
+			s.Color = cmp.Or(s.Color, Palette(PaletteSize-1))
+			continue
+		}
 		l, known := here[s.Name]
 		switch {
 		case s.SameColor && i > 0:
@@ -121,7 +148,7 @@ func (p painter) paint(series []Series) {
 			l.color = s.Color
 		}
 		if !known && s.Name != "" {
-			here[s.Name], p[s.Name] = l, l
+			here[s.Name], p[key(s.Name)] = l, l
 		}
 		previous, s.Color = l, l.color
 		if s.Marker == "" && s.Kind == Points {

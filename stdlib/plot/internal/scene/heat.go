@@ -89,12 +89,20 @@ func rise(name string, v []float64) (reversed bool, err error) {
 	return reversed, nil
 }
 
-func (p *Panel) setHeat(g *Grid) error {
-	if !p.X.holds(g.x[0]) {
+// Fits returns why the axes cannot show the grid, or nil.
+func (g *Grid) Fits(x, y Axis) error {
+	if !x.holds(g.x[0]) {
 		return fmt.Errorf("x holds %v, which a logarithmic axis cannot show", g.x[0])
 	}
-	if !p.Y.holds(g.y[0]) {
+	if !y.holds(g.y[0]) {
 		return fmt.Errorf("y holds %v, which a logarithmic axis cannot show", g.y[0])
+	}
+	return nil
+}
+
+func (p *Panel) setHeat(g *Grid) error {
+	if err := g.Fits(p.X, p.Y); err != nil {
+		return err
 	}
 	h := &Heat{Name: g.name, X: between(p.X, g.x), Y: between(p.Y, g.y), CenterX: g.x, CenterY: g.y, Z: slices.Clone(g.z), Ramp: Ramp[:]}
 	var lost losses

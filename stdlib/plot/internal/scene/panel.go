@@ -6,14 +6,18 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/tracerlab/tracerlab/stdlib/plot/internal/typeset"
 )
 
 // resolve turns a draft into a panel.
 func resolve(d Draft, colors painter) (Panel, error) {
 	p := Panel{Title: d.Title, X: d.X, Y: d.Y, Picture: d.Picture, Series: slices.Clone(d.Series), Notes: slices.Clone(d.Notes)}
+	p.Place = d.Legend
 	if err := cmp.Or(p.X.check("X"), p.Y.check("Y")); err != nil {
 		return Panel{}, err
 	}
+	unifyNames(p.Series)
 	if !p.Picture { // whose series come with their looks
 		colors.paint(p.Series)
 	}
@@ -21,9 +25,9 @@ func resolve(d Draft, colors painter) (Panel, error) {
 	var reasons []string
 	for i := range p.Series {
 		s := &p.Series[i]
-		label := fmt.Sprintf("%q", s.Name)
-		if s.Name == "" {
-			label = fmt.Sprint("series ", i+1)
+		label := fmt.Sprint("series ", i+1)
+		if name := cmp.Or(s.Name, s.Text); name != "" {
+			label = fmt.Sprintf("%q", typeset.Plain(name))
 		}
 		var lost losses
 		total := max(len(s.X), len(s.Y))
@@ -53,6 +57,7 @@ func resolve(d Draft, colors painter) (Panel, error) {
 		}
 	}
 	p.fit()
+	p.Legend = p.entries()
 	return p, nil
 }
 
@@ -60,6 +65,8 @@ func defaultSize(s *Series) float64 {
 	switch {
 	case s.Kind == Line:
 		return 1.8
+	case s.Edged:
+		return 0.6
 	case s.Kind != Points:
 		return 1.2
 	case len(s.X) > 500:

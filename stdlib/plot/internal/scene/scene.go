@@ -7,12 +7,18 @@ package scene
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/tracerlab/tracerlab/stdlib/plot/internal/typeset"
 )
 
 // PixelsPerInch relates a figure's size on paper to its size on a page.
 const PixelsPerInch = 96
+
+// PanelShape is the width of a well-shaped panel over its height.
+const PanelShape = 4.0 / 3
 
 const maxPanels = 64
 
@@ -24,6 +30,11 @@ type Scene struct {
 	Sized   bool    `json:"-"`               // by the user, so that the height must not grow
 	Columns int     `json:"columns"`
 	Panels  []Panel `json:"panels"`
+
+	// Maths holds each text of the scene that is not drawn as it was typed.
+	Maths map[string]typeset.Text `json:"maths,omitempty"`
+	// Markers holds the corners of the markers in use.
+	Markers map[string][][2]float64 `json:"markers,omitempty"`
 }
 
 // A Draft is a panel as the user has described it.
@@ -34,6 +45,7 @@ type Draft struct {
 	Heat    *Grid
 	Picture bool // equal scales and no axes
 	Notes   []string
+	Legend  Place
 }
 
 // A Panel is one set of axes. In its series NaN marks a gap, and every other
@@ -46,6 +58,8 @@ type Panel struct {
 	Heat    *Heat    `json:"heat,omitempty"`
 	Picture bool     `json:"picture,omitempty"`
 	Notes   []string `json:"notes,omitempty"`
+	Legend  []Entry  `json:"legend,omitempty"`
+	Place   Place    `json:"-"` // of the legend
 }
 
 // A Kind is a way to draw a series.
@@ -59,6 +73,7 @@ const (
 	Bars   Kind = "bars"  // a draft has the values in X; a panel has edges in X and heights in Y
 	HLine  Kind = "hline" // at Y[0]
 	VLine  Kind = "vline" // at X[0]
+	Text   Kind = "text"  // at (X[0], Y[0])
 )
 
 // A Series is one set of data.
@@ -70,11 +85,17 @@ type Series struct {
 	Y2     Values  `json:"y2,omitempty"`
 	Err    Values  `json:"err,omitempty"`
 	Color  Color   `json:"color"`
-	Marker string  `json:"marker,omitempty"` // circle, rect, triangle or diamond
+	Marker string  `json:"marker,omitempty"` // circle, or a key of Corners
 	Size   float64 `json:"size,omitempty"`   // of a marker or the width of a line, in pixels
 	Dash   string  `json:"dash,omitempty"`   // dashed, dotted or empty
 	Open   bool    `json:"open,omitempty"`
 	Joined bool    `json:"joined,omitempty"`
+	Edged  bool    `json:"edged,omitempty"` // a band with lines along its edges
+
+	// Text is what a series of that kind says. Side is where it stands beside
+	// its point: −1, 0 or 1 along x, and along y.
+	Text string `json:"text,omitempty"`
+	Side [2]int `json:"side,omitzero"`
 
 	// Diameter, in a picture, limits Size to this length on the axes, so that
 	// markers shrink with the figure and do not run together.
@@ -108,12 +129,12 @@ func (v Values) MarshalJSON() ([]byte, error) {
 }
 
 // New makes a scene of the drafts, which it does not change. The size is in
-// inches; zero chooses it.
+// inches; zero chooses it, or only the height.
 func New(title string, drafts []Draft, columns int, width, height float64) (*Scene, error) {
 	if len(drafts) > maxPanels {
 		return nil, fmt.Errorf("the figure has %d panels; the limit is %d", len(drafts), maxPanels)
 	}
-	s := &Scene{Title: title, Columns: columns, Sized: width > 0}
+	s := &Scene{Title: title, Columns: columns, Sized: height > 0}
 	colors := painter{}
 	for i, d := range drafts {
 		p, err := resolve(d, colors)
@@ -125,9 +146,13 @@ func New(title string, drafts []Draft, columns int, width, height float64) (*Sce
 		}
 		s.Panels = append(s.Panels, p)
 	}
+	s.collect()
 	switch {
-	case width > 0:
+	case height > 0:
 		s.Width, s.Height = math.Round(width*PixelsPerInch), math.Round(height*PixelsPerInch)
+	case width > 0:
+		s.Width = math.Round(width * PixelsPerInch)
+		s.Height = math.Round(s.Width/float64(columns)/PanelShape) * float64(s.Rows())
 	case len(drafts) == 1:
 		s.Width, s.Height = 640, 420
 	case columns <= 2:
@@ -136,6 +161,41 @@ func New(title string, drafts []Draft, columns int, width, height float64) (*Sce
 		s.Width, s.Height = 320*float64(columns), 290*float64(s.Rows())
 	}
 	return s, nil
+}
+
+// collect fills in Maths and Markers, and notes the formulas that cannot be set.
+func (s *Scene) collect() {
+	s.Maths, s.Markers = map[string]typeset.Text{}, map[string][][2]float64{}
+	for i := range s.Panels {
+		p := &s.Panels[i]
+		texts := append([]string{p.Title, p.X.Label, p.Y.Label}, p.Notes...)
+		if i == 0 {
+			texts = append(texts, s.Title)
+		}
+		if p.Heat != nil {
+			texts = append(texts, p.Heat.Name)
+		}
+		for _, series := range p.Series {
+			texts = append(texts, series.Name, series.Text)
+			if corners := Corners[series.Marker]; corners != nil {
+				s.Markers[series.Marker] = corners
+			}
+		}
+		for _, source := range texts {
+			if !strings.Contains(source, "$") {
+				continue
+			}
+			text := typeset.Parse(source)
+			if text.Plain != source {
+				s.Maths[source] = text
+			}
+			for _, problem := range text.Problems {
+				if !slices.Contains(p.Notes, problem) {
+					p.Notes = append(p.Notes, problem)
+				}
+			}
+		}
+	}
 }
 
 // Rows returns the number of rows of panels.
@@ -159,48 +219,31 @@ func (s *Scene) Marks() int {
 func (s *Scene) String() string {
 	var lines []string
 	if s.Title != "" {
-		lines = append(lines, s.Title)
+		lines = append(lines, typeset.Plain(s.Title))
 	}
 	for _, p := range s.Panels {
 		var parts, names []string
 		if p.Title != "" {
-			parts = append(parts, p.Title)
+			parts = append(parts, typeset.Plain(p.Title))
 		}
 		if p.X.Label != "" && p.Y.Label != "" {
-			parts = append(parts, p.Y.Label+" against "+p.X.Label)
+			parts = append(parts, typeset.Plain(p.Y.Label)+" against "+typeset.Plain(p.X.Label))
 		}
 		if p.Heat != nil && p.Heat.Name != "" {
-			names = append(names, p.Heat.Name)
+			names = append(names, typeset.Plain(p.Heat.Name))
 		}
-		for _, entry := range p.Legend() {
-			names = append(names, entry[0].Name)
+		for _, entry := range p.Legend {
+			names = append(names, typeset.Plain(entry.Name))
 		}
 		if names != nil {
 			parts = append(parts, strings.Join(names, ", "))
 		}
 		lines = append(lines, strings.TrimSuffix("Figure: "+strings.Join(parts, "; "), ": "))
-		lines = append(lines, p.Notes...)
+		for _, note := range p.Notes {
+			lines = append(lines, typeset.Plain(note))
+		}
 	}
 	return strings.Join(lines, "\n")
-}
-
-// Legend returns the named series, grouped by name in order of appearance.
-func (p Panel) Legend() [][]Series {
-	var entries [][]Series
-	index := map[string]int{}
-	for _, s := range p.Series {
-		if s.Name == "" {
-			continue
-		}
-		i, ok := index[s.Name]
-		if !ok {
-			i = len(entries)
-			index[s.Name] = i
-			entries = append(entries, nil)
-		}
-		entries[i] = append(entries[i], s)
-	}
-	return entries
 }
 
 // Round returns x to the given number of significant digits.

@@ -16,7 +16,7 @@ var (
 )
 
 func (pg *page) draw(c canvas) {
-	paragraph(c, pg.title, label{at: pt(pg.width/2, margin), size: titleSize + 1, anchor: 0.5, color: ink})
+	pg.title.draw(c, label{at: pt(pg.width/2, margin), anchor: 0.5, color: ink})
 	for _, p := range pg.plots {
 		p.drawText(c)
 		switch {
@@ -25,29 +25,11 @@ func (pg *page) draw(c canvas) {
 		case !p.Picture:
 			p.drawGrid(c)
 		}
-		for _, behind := range []bool{true, false} {
-			for _, s := range p.Series {
-				if (s.Kind == scene.Band || s.Kind == scene.Bars) == behind {
-					p.drawSeries(c, s)
-				}
-			}
-		}
+		p.drawData(c)
 		if !p.Picture {
 			p.drawAxes(c)
 		}
-	}
-}
-
-// paragraph writes lines below l.at, or to its right if they are upright.
-func paragraph(c canvas, text []string, l label) {
-	x, y := float64(l.at.X), float64(l.at.Y)
-	for i, line := range text {
-		offset := lines(i, l.size) + l.size
-		l.text, l.at = line, pt(x, y+offset)
-		if l.upright {
-			l.at = pt(x+offset, y)
-		}
-		c.text(l)
+		p.drawLegend(c)
 	}
 }
 
@@ -58,32 +40,12 @@ func (p *plot) middle(width float64) float64 {
 }
 
 func (p *plot) drawText(c canvas) {
-	y, width := p.box.top+margin, 0.0
-	for _, line := range p.title {
-		width = max(width, textWidth(line, titleSize))
-	}
-	paragraph(c, p.title, label{at: pt(p.middle(width), y), size: titleSize, anchor: 0.5, color: ink})
-	y += lines(len(p.title), titleSize)
-	for _, row := range p.legend {
-		width = -14
-		for _, e := range row {
-			width += e.width
-		}
-		x := p.middle(width) - width/2
-		for _, e := range row {
-			for _, s := range e.series {
-				sample(c, s, rect{x, y + 4, x + swatch, y + 14})
-			}
-			c.text(label{text: e.series[0].Name, at: pt(x+swatch+5, y+13), size: textSize, color: ink})
-			x += e.width
-		}
-		y += lines(1, textSize+1)
-	}
-	notes := label{at: pt(p.box.left+margin, p.box.bottom-margin-lines(len(p.notes), noteSize)+3), size: noteSize, color: faint}
+	p.title.draw(c, label{at: pt(p.middle(p.title.width()), p.box.top+margin), anchor: 0.5, color: ink})
+	notes := label{at: pt(p.box.left+margin, p.box.bottom-margin-p.notes.height()+3), color: faint}
 	if p.Picture {
-		notes.at.X, notes.anchor = pt(p.middle(0), 0).X, 0.5
+		notes.at.X, notes.anchor = pt(p.middle(p.notes.width()), 0).X, 0.5
 	}
-	paragraph(c, p.notes, notes)
+	p.notes.draw(c, notes)
 }
 
 func (p *plot) drawGrid(c canvas) {
@@ -115,21 +77,26 @@ func (p *plot) drawAxes(c canvas) {
 		x := p.x(t.Value)
 		marks = append(marks, []point{pt(x, f.bottom), pt(x, f.bottom+length(t))})
 		if t.Label != "" {
-			c.text(label{text: t.Label, at: pt(x, f.bottom+6+tickSize), size: tickSize, anchor: 0.5, color: ink})
+			c.text(label{line: tickLabel(t), at: pt(x, f.bottom+6+tickSize), anchor: 0.5, color: ink})
 		}
 	}
 	for _, t := range p.yTicks {
 		y := p.y(t.Value)
 		marks = append(marks, []point{pt(f.left, y), pt(f.left-length(t), y)})
 		if t.Label != "" {
-			c.text(label{text: t.Label, at: pt(f.left-7, y+4), size: tickSize, anchor: 1, color: ink})
+			c.text(label{line: tickLabel(t), at: pt(f.left-7, y+4), anchor: 1, color: ink})
 		}
 	}
 	c.stroke(pen{color: ink, width: 1}, marks...)
-	style := label{at: pt((f.left+f.right)/2, f.bottom+7+lines(1, tickSize)), size: textSize, anchor: 0.5, color: ink}
-	paragraph(c, p.xLabel, style)
-	style.at, style.upright = pt(p.box.left+margin-2, (f.top+f.bottom)/2), true
-	paragraph(c, p.yLabel, style)
+	p.xLabel.draw(c, label{at: pt(p.middle(p.xLabel.width()), f.bottom+7+tickHeight), anchor: 0.5, color: ink})
+	p.drawUpright(c, p.yLabel, p.box.left+margin-2)
+}
+
+// drawUpright writes text along the frame's height, to the right of x.
+func (p *plot) drawUpright(c canvas, text paragraph, x float64) {
+	half := text.width() / 2
+	y := max(p.box.top+half, min((p.frame.top+p.frame.bottom)/2, p.box.bottom-half))
+	text.draw(c, label{at: pt(x, y), anchor: 0.5, upright: true, color: ink})
 }
 
 // drawHeat draws the cells as one image, which has no seams, and the colour bar.
@@ -166,10 +133,8 @@ func (p *plot) drawHeat(c canvas) {
 	for _, t := range p.zTicks {
 		y := bar.bottom - h.Scale.Fraction(t.Value)*bar.height()
 		marks = append(marks, []point{pt(bar.right, y), pt(bar.right+3, y)})
-		c.text(label{text: t.Label, at: pt(bar.right+5, y+4), size: tickSize, color: ink})
+		c.text(label{line: tickLabel(t), at: pt(bar.right+5, y+4), color: ink})
 	}
 	c.stroke(pen{color: ink, width: 0.7}, marks...)
-	if h.Name != "" {
-		c.text(label{text: h.Name, at: pt(p.box.right-margin, (f.top+f.bottom)/2), size: textSize, anchor: 0.5, upright: true, color: ink})
-	}
+	p.drawUpright(c, p.zLabel, bar.right+7+widest(p.zTicks))
 }

@@ -10,14 +10,13 @@ import (
 
 // Sizes, in pixels.
 const (
-	titleSize = 14
-	textSize  = 12 // 9 points
-	tickSize  = 11
-	noteSize  = 11
-	leading   = 1.35 // the height of a line, over the size of its text
+	titleSize  = 13
+	textSize   = 12 // 9 points
+	tickSize   = 11
+	noteSize   = 11
+	tickHeight = 15 // of a line of tickSize
 
 	margin     = 8
-	swatch     = 24 // the width of a legend's sample
 	barWidth   = 14 // of a colour bar
 	leastFrame = 40
 	mostHeight = 8000
@@ -26,7 +25,7 @@ const (
 // A page is a scene with a place for everything.
 type page struct {
 	width, height float64
-	title         []string
+	title         paragraph
 	plots         []*plot
 }
 
@@ -35,50 +34,56 @@ type plot struct {
 	scene.Panel
 	box, frame rect // all of the panel, and the inside of its axes
 
-	title, xLabel, yLabel, notes []string
-	legend                       [][]entry // in rows
-	xTicks, yTicks, zTicks       []scene.Tick
+	title, xLabel, yLabel, zLabel, notes paragraph
+	xTicks, yTicks, zTicks               []scene.Tick
+
+	unit   float64 // of a picture: the pixels for a length of 1
+	legend legend
 }
 
-// An entry is one name in the legend.
-type entry struct {
-	series []scene.Series
-	width  float64
+// A Layout holds the choices for one panel that its live chart follows.
+type Layout struct {
+	Width  float64      `json:"width"`  // of the frame
+	Height float64      `json:"height"` // of the frame
+	Legend legend       `json:"legend"`
+	ZTicks []scene.Tick `json:"zTicks,omitempty"`
 }
 
-func lines(n int, size float64) float64 { return float64(n) * math.Round(size*leading) }
+func (pg *page) layouts() (layouts []Layout) {
+	for _, p := range pg.plots {
+		layouts = append(layouts, Layout{p.frame.width(), p.frame.height(), p.legend, p.zTicks})
+	}
+	return layouts
+}
 
 func layOut(s *scene.Scene) (*page, error) {
 	pg := &page{width: s.Width, title: wrap(s.Title, titleSize+1, s.Width-2*margin)}
 	if pg.title != nil {
-		pg.height = margin + lines(len(pg.title), titleSize+1)
+		pg.height = margin + pg.title.height()
 	}
 	width, height := s.Width/float64(s.Columns), s.Height/float64(s.Rows())
 	if s.Sized {
 		height -= pg.height / float64(s.Rows())
 	}
-	for first := 0; first < len(s.Panels); first += s.Columns {
-		// The frames of one row line up.
+	for panels := range slices.Chunk(s.Panels, s.Columns) {
 		var row []*plot
-		var above, below float64
-		for i, panel := range s.Panels[first:min(first+s.Columns, len(s.Panels))] {
-			p := newPlot(panel, width, height)
-			p.box.left, p.box.right = float64(i)*width, float64(i+1)*width
-			above, below = max(above, p.above()), max(below, p.below())
-			row = append(row, p)
+		for i, panel := range panels {
+			row = append(row, newPlot(panel, rect{float64(i) * width, pg.height, float64(i+1) * width, pg.height + height}))
 		}
-		rowHeight := height
-		if !s.Sized {
-			rowHeight = max(height, math.Ceil(0.72*height+above+below))
-		}
-		for _, p := range row {
-			p.box.top, p.box.bottom = pg.height, pg.height+rowHeight
-			if !p.setFrame(p.box.top+above, p.box.bottom-below) {
+		// A legend that finds no room inside moves above, which changes the frames of the row.
+		for settled := false; !settled; {
+			if !setFrames(row, height, s.Sized) {
 				return nil, fmt.Errorf("the text leaves no room for the axes in %.3g × %.3g inches; choose a larger Size",
 					s.Width/scene.PixelsPerInch, s.Height/scene.PixelsPerInch)
 			}
+			settled = true
+			for _, p := range row {
+				if p.legend.Side == scene.Inside && !p.placeLegend() {
+					p.legend, settled = legendAbove(p.Legend, width-2*margin), false
+				}
+			}
 		}
-		pg.height += rowHeight
+		pg.height = row[0].box.bottom
 		pg.plots = append(pg.plots, row...)
 	}
 	if pg.height = math.Round(pg.height); pg.height > mostHeight {
@@ -87,81 +92,108 @@ func layOut(s *scene.Scene) (*page, error) {
 	return pg, nil
 }
 
-func newPlot(panel scene.Panel, width, height float64) *plot {
-	room := width - 2*margin
+func newPlot(panel scene.Panel, box rect) *plot {
+	room := box.width() - 2*margin
 	p := &plot{
 		Panel:  panel,
+		box:    box,
 		title:  wrap(panel.Title, titleSize, room),
 		xLabel: wrap(panel.X.Label, textSize, 0.8*room),
-		yLabel: wrap(panel.Y.Label, textSize, 0.75*height),
+		yLabel: wrap(panel.Y.Label, textSize, 0.75*box.height()),
+	}
+	if panel.Heat != nil {
+		p.zLabel = wrap(panel.Heat.Name, textSize, 0.75*box.height())
 	}
 	for _, note := range panel.Notes {
 		p.notes = append(p.notes, wrap(note, noteSize, room)...)
 	}
-	used := room
-	for _, series := range panel.Legend() {
-		e := entry{series, swatch + 5 + textWidth(series[0].Name, textSize) + 14}
-		if used+e.width > room {
-			p.legend, used = append(p.legend, nil), 0
-		}
-		used += e.width
-		p.legend[len(p.legend)-1] = append(p.legend[len(p.legend)-1], e)
+	switch place := panel.Place; {
+	case panel.Legend == nil || place.Side == scene.Hidden:
+		p.legend.Side = scene.Hidden
+	case place.Side == scene.Beside:
+		p.legend = legendBeside(panel.Legend, room/2, 0.7*box.height())
+	case place.Side == scene.Above, place.Side == scene.Anywhere && (panel.Picture || panel.Heat != nil):
+		p.legend = legendAbove(panel.Legend, room)
+	default:
+		p.legend.Side = scene.Inside
 	}
 	return p
 }
 
-// above and below return the room that the text needs around the frame.
-func (p *plot) above() float64 {
-	return margin + lines(len(p.title), titleSize) + lines(len(p.legend), textSize+1) + 5
+// setFrames lines up the frames of one row, and reports whether there is room.
+// Unless its height is fixed, the row grows for its text, and shrinks around flat pictures.
+func setFrames(row []*plot, height float64, fixed bool) bool {
+	var above, below, needed float64
+	for _, p := range row {
+		above, below = max(above, p.above()), max(below, p.below())
+	}
+	for _, p := range row {
+		frame := max(height-above-below, 0.72*height)
+		if p.Picture {
+			frame = min(max(frame, 0.9*height), (p.box.width()-2*margin)*(p.Y.Max-p.Y.Min)/(p.X.Max-p.X.Min))
+		}
+		if p.legend.Side == scene.Beside {
+			frame = max(frame, p.legend.Height)
+		}
+		needed = max(needed, frame, leastFrame)
+	}
+	if !fixed {
+		height = math.Ceil(above + needed + below)
+	}
+	for _, p := range row {
+		p.box.bottom = p.box.top + height
+		if !p.setFrame(p.box.top+above, p.box.bottom-below) {
+			return false
+		}
+	}
+	return true
 }
 
-func (p *plot) below() float64 { return p.axisHeight() + lines(len(p.notes), noteSize) + margin }
-
-func (p *plot) axisHeight() float64 {
-	if p.Picture {
-		return 4
+// above and below return the room that the text needs around the frame.
+func (p *plot) above() float64 {
+	room := margin + p.title.height() + 3
+	if p.legend.Side == scene.Above {
+		room += p.legend.Height + 2
 	}
-	return 5 + lines(1, tickSize) + lines(len(p.xLabel), textSize)
+	return room
+}
+
+func (p *plot) below() float64 {
+	axis := 5 + tickHeight + p.xLabel.height()
+	if p.Picture {
+		axis = 0
+	}
+	return axis + p.notes.height() + margin
 }
 
 // setFrame places the frame and its ticks, and reports whether there is room.
 func (p *plot) setFrame(top, bottom float64) bool {
 	f := rect{p.box.left + margin, top, p.box.right - margin, bottom}
-	if f.height() < leastFrame {
+	if p.legend.Side == scene.Beside {
+		f.right -= p.legend.Width
+	}
+	if f.height() < leastFrame || p.legend.Side == scene.Beside && top+p.legend.Height > p.box.bottom {
 		return false
 	}
 	if p.Picture {
 		w, h := p.X.Max-p.X.Min, p.Y.Max-p.Y.Min
-		scale := min(f.width()/w, f.height()/h)
-		dx, dy := (f.width()-scale*w)/2, (f.height()-scale*h)/2
+		p.unit = min(f.width()/w, f.height()/h)
+		dx, dy := (f.width()-p.unit*w)/2, (f.height()-p.unit*h)/2
 		p.frame = rect{f.left + dx, f.top + dy, f.right - dx, f.bottom - dy}
-		p.Series = slices.Clone(p.Series)
-		for i, s := range p.Series {
-			if s.Diameter > 0 {
-				p.Series[i].Size = min(s.Size, s.Diameter*scale)
-			}
-		}
 		return true
 	}
-	p.yTicks = p.Y.Ticks(int(f.height() / 48))
-	f.left += lines(len(p.yLabel), textSize) + widest(p.yTicks) + 9
-	f.right -= 8
+	const labelPitch = 40 // on an upright axis
+	p.yTicks = p.Y.Ticks(int(f.height() / labelPitch))
+	f.left += p.yLabel.height() + widest(p.yTicks) + 9
+	f.right -= 4
 	if p.Heat != nil {
-		p.zTicks = p.Heat.Scale.Ticks(int(f.height() / 48))
-		f.right -= 12 + barWidth + widest(p.zTicks)
-		if p.Heat.Name != "" {
-			f.right -= lines(1, textSize)
-		}
+		p.zTicks = p.Heat.Scale.Ticks(int(f.height() / labelPitch))
+		f.right -= 12 + barWidth + widest(p.zTicks) + p.zLabel.height()
 	}
-	for n := int(f.width() / 65); ; n-- {
-		p.xTicks = p.X.Ticks(n)
-		if n <= 3 || float64(labelled(p.xTicks))*(widest(p.xTicks)+10) <= f.width() {
-			break
-		}
-	}
+	p.xTicks = spread(p.X, f.width())
 	if p.Heat == nil { // room for the last label
 		for _, t := range p.xTicks {
-			end := f.left + p.X.Fraction(t.Value)*f.width() + textWidth(t.Label, tickSize)/2
+			end := f.left + p.X.Fraction(t.Value)*f.width() + tickLabel(t).width()/2
 			f.right -= max(0, end-(p.box.right-3))
 		}
 	}
@@ -169,22 +201,33 @@ func (p *plot) setFrame(top, bottom float64) bool {
 	return f.width() >= leastFrame
 }
 
+// spread returns as many ticks as a level axis has room for. Where even the
+// fewest would touch, some lose their labels.
+func spread(a scene.Axis, width float64) []scene.Tick {
+	for n := int(width / 45); ; n-- {
+		ticks, end, crowded := a.Ticks(n), math.Inf(-1), false
+		for i, t := range ticks {
+			x, half := a.Fraction(t.Value)*width, tickLabel(t).width()/2
+			switch {
+			case t.Label == "":
+			case x-half < end+6:
+				ticks[i].Label, crowded = "", true
+			default:
+				end = x + half
+			}
+		}
+		if !crowded || n <= 3 {
+			return ticks
+		}
+	}
+}
+
 func widest(ticks []scene.Tick) float64 {
 	w := 0.0
 	for _, t := range ticks {
-		w = max(w, textWidth(t.Label, tickSize))
+		w = max(w, tickLabel(t).width())
 	}
 	return w
-}
-
-func labelled(ticks []scene.Tick) int {
-	n := 0
-	for _, t := range ticks {
-		if t.Label != "" {
-			n++
-		}
-	}
-	return n
 }
 
 // x and y return the position of a value.

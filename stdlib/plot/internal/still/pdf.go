@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"time"
 
-	"codeberg.org/go-fonts/dejavu/dejavusans"
 	"codeberg.org/go-pdf/fpdf"
 )
 
@@ -16,6 +15,7 @@ import (
 type pdf struct {
 	doc    *fpdf.Fpdf
 	images int
+	added  map[*typeface]bool
 }
 
 func newPDF(width, height float64) canvas {
@@ -25,10 +25,9 @@ func newPDF(width, height float64) canvas {
 	doc.SetModificationDate(time.Unix(0, 0).UTC())
 	doc.SetCatalogSort(true)
 	doc.SetAutoPageBreak(false, 0)
-	doc.AddUTF8FontFromBytes("DejaVuSans", "", bytes.Clone(dejavusans.TTF)) // making the subset writes to it
 	doc.AddPage()
 	doc.SetLineJoinStyle("round")
-	return &pdf{doc: doc}
+	return &pdf{doc: doc, added: map[*typeface]bool{}}
 }
 
 func inPoints(p point) (x, y float64) {
@@ -82,15 +81,22 @@ func (p *pdf) disc(c color.NRGBA, center point, radius float64) {
 
 func (p *pdf) text(l label) {
 	p.use(l.color)
-	p.doc.SetFont("DejaVuSans", "", l.size*pointsPerPixel)
 	x, y := inPoints(l.at)
 	if l.upright {
 		p.doc.TransformBegin()
 		defer p.doc.TransformEnd()
 		p.doc.TransformRotate(90, x, y)
 	}
-	text := drawable(l.text)
-	p.doc.Text(x-l.anchor*p.doc.GetStringWidth(text), y, text)
+	em := l.size * pointsPerPixel
+	for _, run := range l.Runs {
+		face := faceOf(run)
+		if !p.added[face] {
+			p.added[face] = true
+			p.doc.AddUTF8FontFromBytes("DejaVuSans", face.style, bytes.Clone(face.ttf)) // making the subset writes to it
+		}
+		p.doc.SetFont("DejaVuSans", face.style, run.Size*em)
+		p.doc.Text(x+(run.X-l.anchor*l.Width)*em, y-run.Y*em, drawable(run.Text))
+	}
 }
 
 func (p *pdf) image(r rect, img *image.NRGBA) {

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	xdraw "golang.org/x/image/draw"
+	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/vgimg"
 
@@ -21,13 +22,14 @@ const pointsPerPixel = 72.0 / scene.PixelsPerInch
 
 // A raster draws on gonum's image canvas, which counts points from the bottom.
 type raster struct {
-	c      *vgimg.Canvas
-	height float64
+	c        *vgimg.Canvas
+	height   float64
+	paletted bool
 }
 
-func newRaster(width, height float64, dpi int) canvas {
+func newRaster(width, height float64, dpi int) raster {
 	size := vgimg.UseWH(vg.Length(width*pointsPerPixel), vg.Length(height*pointsPerPixel))
-	return raster{vgimg.NewWith(size, vgimg.UseDPI(dpi)), height}
+	return raster{c: vgimg.NewWith(size, vgimg.UseDPI(dpi)), height: height}
 }
 
 func (r raster) place(p point) point {
@@ -87,7 +89,10 @@ func (r raster) text(l label) {
 	if l.upright {
 		r.c.Rotate(math.Pi / 2)
 	}
-	r.c.FillString(face(l.size*pointsPerPixel), pt(-l.anchor*textWidth(l.text, l.size)*pointsPerPixel, 0), drawable(l.text))
+	for _, run := range l.Runs {
+		face := font.Face{Font: font.Font{Size: font.Length(run.Size * l.size * pointsPerPixel)}, Face: faceOf(run).font()}
+		r.c.FillString(face, pt(run.X-l.anchor*l.Width, run.Y).Scale(vg.Length(l.size*pointsPerPixel)), drawable(run.Text))
+	}
 }
 
 func (r raster) image(at rect, img *image.NRGBA) {
@@ -101,7 +106,11 @@ func (r raster) resolution() float64 { return r.c.DPI() / scene.PixelsPerInch }
 // encode adds a pHYs chunk, so that the picture has its size on paper.
 func (r raster) encode() ([]byte, error) {
 	var b bytes.Buffer
-	if err := png.Encode(&b, r.c.Image()); err != nil {
+	var img image.Image = r.c.Image()
+	if rgba, ok := img.(*image.RGBA); ok && r.paletted {
+		img = quantize(rgba)
+	}
+	if err := png.Encode(&b, img); err != nil {
 		return nil, err
 	}
 	perMetre := uint32(math.Round(r.c.DPI() / 0.0254))

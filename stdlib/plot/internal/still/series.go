@@ -18,8 +18,23 @@ func (p *plot) clipper() *draw.Canvas {
 	return &draw.Canvas{Rectangle: vg.Rectangle{Min: pt(f.left-slack, f.top-slack), Max: pt(f.right+slack, f.bottom+slack)}}
 }
 
+// drawData draws the areas, the lines and markers over them, and the text over all.
+func (p *plot) drawData(c canvas) {
+	layers := map[scene.Kind]int{scene.Band: -1, scene.Bars: -1, scene.Text: 1}
+	for layer := -1; layer <= 1; layer++ {
+		for _, s := range p.Series {
+			if layers[s.Kind] == layer {
+				p.drawSeries(c, s)
+			}
+		}
+	}
+}
+
 func (p *plot) drawSeries(c canvas, s scene.Series) {
 	clip, f := p.clipper(), p.frame
+	if s.Diameter > 0 {
+		s.Size = min(s.Size, s.Diameter*p.unit)
+	}
 	line := func(pen pen, lines ...[]point) { c.stroke(pen, clip.ClipLinesXY(lines...)...) }
 	switch s.Kind {
 	case scene.HLine:
@@ -45,7 +60,12 @@ func (p *plot) drawSeries(c canvas, s scene.Series) {
 			}
 			slices.Reverse(upper[i])
 			c.fill(tint(s), clip.ClipPolygonXY(append(thin(lower), thin(upper[i])...)))
+			if s.Edged {
+				line(penOf(s), thin(lower), thin(upper[i]))
+			}
 		}
+	case scene.Text:
+		p.annotate(c, s)
 	case scene.Bars:
 		if len(s.Y) == 0 {
 			return
@@ -129,7 +149,7 @@ func errorBar(x, from, to, markerSize float64) [][]point {
 func penOf(s scene.Series) pen {
 	p := pen{color: s.Color.RGB(), width: s.Size}
 	if s.Kind == scene.Points {
-		p.width = 1.2
+		p.width = scene.JoinWidth
 	}
 	switch s.Dash {
 	case "dashed":
@@ -146,47 +166,41 @@ func tint(s scene.Series) color.NRGBA {
 	return c
 }
 
-// corners holds the markers other than the circle, at about equal areas.
-var corners = map[string][][2]float64{
-	"rect":     {{-0.9, -0.9}, {0.9, -0.9}, {0.9, 0.9}, {-0.9, 0.9}},
-	"triangle": {{0, -1.4}, {1.21, 0.7}, {-1.21, 0.7}},
-	"diamond":  {{0, -1.27}, {1.27, 0}, {0, 1.27}, {-1.27, 0}},
-}
-
 func marker(c canvas, s scene.Series, at point) {
-	shape := func(color color.NRGBA, radius float64) {
-		var polygon []point
-		for _, corner := range corners[s.Marker] {
-			polygon = append(polygon, at.Add(pt(radius*corner[0], radius*corner[1])))
+	const rim = 1.3 // the width of a hollow marker's line
+	radius, color := s.Size/2, s.Color.RGB()
+	corners := scene.Corners[s.Marker]
+	if corners == nil {
+		if s.Open {
+			c.disc(color, at, 1.12*radius)
+			radius, color = max(1.12*radius-rim, radius/2), white
 		}
-		if polygon == nil {
-			c.disc(color, at, radius)
-		} else {
-			c.fill(color, polygon)
-		}
-	}
-	if !s.Open {
-		shape(s.Color.RGB(), s.Size/2)
+		c.disc(color, at, radius)
 		return
 	}
-	shape(s.Color.RGB(), 0.56*s.Size)
-	shape(white, 0.36*s.Size)
+	var polygon []point
+	for _, corner := range corners {
+		polygon = append(polygon, at.Add(pt(radius*corner[0], radius*corner[1])))
+	}
+	if !s.Open {
+		c.fill(color, polygon)
+		return
+	}
+	c.fill(white, polygon)
+	c.stroke(pen{color: color, width: min(rim, radius/2)}, append(polygon, polygon[:2]...))
 }
 
-// sample draws the legend's sample of s.
-func sample(c canvas, s scene.Series, r rect) {
-	y := (r.top + r.bottom) / 2
-	if s.Kind == scene.Band || s.Kind == scene.Bars {
-		c.fill(tint(s), r.outline())
+// annotate writes a text beside its point, and moves it to stay within the frame.
+func (p *plot) annotate(c canvas, s scene.Series) {
+	const distance = 5 // from the point, which clears a marker
+	x, y, f := p.x(s.X[0]), p.y(s.Y[0]), p.frame
+	if !p.clipper().Contains(pt(x, y)) {
+		return
 	}
-	switch {
-	case s.Kind == scene.Bars:
-		c.stroke(penOf(s), r.outline())
-	case s.Kind != scene.Band && (s.Kind != scene.Points || s.Joined):
-		c.stroke(penOf(s), []point{pt(r.left, y), pt(r.right, y)})
-	}
-	if s.Kind == scene.Points {
-		s.Size = 6.5
-		marker(c, s, pt((r.left+r.right)/2, y))
-	}
+	text := wrap(s.Text, tickSize, f.width()-2*distance)
+	w, h := text.width(), text.height()
+	x += float64(s.Side[0]) * (w/2 + distance)
+	y -= float64(s.Side[1]) * (h/2 + distance/2)
+	x, y = max(f.left+w/2+3, min(x, f.right-w/2-3)), max(f.top+h/2, min(y, f.bottom-h/2))
+	text.draw(c, label{at: pt(x, y-h/2), anchor: 0.5, color: s.Color.RGB()})
 }

@@ -9,6 +9,7 @@ package still
 import (
 	"image"
 	"image/color"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 
@@ -36,11 +37,10 @@ type pen struct {
 	dash  []float64
 }
 
-// A label is one line of text. Its baseline passes through at.
+// A label is one line of text, with the start of its baseline.
 type label struct {
-	text    string
+	line
 	at      point
-	size    float64
 	anchor  float64 // the share of the text that comes before at: 0, 0.5 or 1
 	upright bool    // reads from bottom to top
 	color   color.NRGBA
@@ -51,6 +51,7 @@ type canvas interface {
 	stroke(p pen, lines ...[]point)
 	fill(c color.NRGBA, polygon []point)
 	disc(c color.NRGBA, center point, radius float64)
+	// text draws the letters of a label, and write all of it.
 	text(l label)
 	image(r rect, img *image.NRGBA)
 	// resolution is how many pixels an image should have for each of the scene.
@@ -62,11 +63,25 @@ type canvas interface {
 type Picture struct {
 	Data          []byte
 	Width, Height int
+	Layouts       []Layout // one for each panel
 }
 
 // PNG draws s with the given number of pixels to the inch.
 func PNG(s *scene.Scene, dpi int) (Picture, error) {
 	return render(s, func(w, h float64) canvas { return newRaster(w, h, dpi) })
+}
+
+// Preview is like PNG, but gives a smaller file for a notebook to hold. The
+// edges of its shapes have fewer shades.
+func Preview(s *scene.Scene, dpi int) (Picture, error) {
+	if slices.ContainsFunc(s.Panels, func(p scene.Panel) bool { return p.Heat != nil }) {
+		return PNG(s, dpi) // where every shade is a value
+	}
+	return render(s, func(w, h float64) canvas {
+		r := newRaster(w, h, dpi)
+		r.paletted = true
+		return r
+	})
 }
 
 // SVG draws s with its text as text.
@@ -83,5 +98,5 @@ func render(s *scene.Scene, newCanvas func(width, height float64) canvas) (Pictu
 	c := newCanvas(s.Width, page.height)
 	page.draw(c)
 	data, err := c.encode()
-	return Picture{data, int(s.Width), int(page.height)}, err
+	return Picture{data, int(s.Width), int(page.height), page.layouts()}, err
 }

@@ -8,6 +8,7 @@ import (
 	"image"
 	"image/color"
 	"image/png"
+	"math"
 	"strings"
 )
 
@@ -21,7 +22,7 @@ func newSVG(width, height float64) canvas {
 	s := new(svg)
 	fmt.Fprintf(&s.Buffer, `<?xml version="1.0" encoding="UTF-8"?>
 <svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="%gpt" height="%gpt" viewBox="0 0 %g %g"`+
-		` font-family="'DejaVu Sans', Helvetica, Arial, sans-serif" stroke-linejoin="round">
+		` font-family="'DejaVu Sans', Verdana, Helvetica, Arial, sans-serif" stroke-linejoin="round">
 <rect width="100%%" height="100%%" fill="#ffffff"/>
 `, width*pointsPerPixel, height*pointsPerPixel, width, height)
 	return s
@@ -69,13 +70,41 @@ func (s *svg) disc(c color.NRGBA, center point, radius float64) {
 }
 
 func (s *svg) text(l label) {
+	// A viewer would anchor the letters alone, and so part them from their rules.
+	if l.Strokes != nil {
+		l.at, l.anchor = l.place(0, 0), 0
+	}
 	anchor := [...]string{"start", "middle", "end"}[int(2*l.anchor)]
 	fmt.Fprintf(&s.Buffer, `<text x="%.2f" y="%.2f" font-size="%g" text-anchor="%s" %s`, l.at.X, l.at.Y, l.size, anchor, paint("fill", l.color))
 	if l.upright {
 		fmt.Fprintf(&s.Buffer, ` transform="rotate(-90 %.2f %.2f)"`, l.at.X, l.at.Y)
 	}
-	s.WriteString(">")
-	_ = xml.EscapeText(s, []byte(l.text)) // a buffer takes everything
+	s.WriteString(` xml:space="preserve">`)
+	// Each run is placed from the end of the last, so that the line holds together in any font.
+	var x, y float64
+	for _, run := range l.Runs {
+		var attributes string
+		if dx, dy := (run.X-x)*l.size, (y-run.Y)*l.size; math.Hypot(dx, dy) > 0.005 {
+			attributes = fmt.Sprintf(` dx="%.2f" dy="%.2f"`, dx, dy)
+		}
+		if run.Size != 1 {
+			attributes += fmt.Sprintf(` font-size="%.2f"`, run.Size*l.size)
+		}
+		if run.Italic {
+			attributes += ` font-style="italic"`
+		}
+		if run.Bold {
+			attributes += ` font-weight="bold"`
+		}
+		if attributes != "" {
+			s.WriteString("<tspan" + attributes + ">")
+		}
+		_ = xml.EscapeText(s, []byte(run.Text)) // a buffer takes everything
+		if attributes != "" {
+			s.WriteString("</tspan>")
+		}
+		x, y = run.X+run.Width, run.Y
+	}
 	s.WriteString("</text>\n")
 }
 

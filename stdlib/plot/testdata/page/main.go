@@ -26,13 +26,15 @@ func main() {
 		plot.New("heat").HeatMap("z", x, nil, [][]float64{y, x}).LogX(),
 		plot.Lattice(lattice.Kagome()),
 	)
+	maths := plot.New(`$\sqrt{r_C}$ for $5`).Labels(`$\beta_x$`, "$5 or $6").Note(`$\frac12$`).LogX().XRange(2.1, 19).
+		Line("$r=1$", x, y).Points("r = 1", x, y).Text("$t^2$", 5, 2)
 	bar := charts.NewBar().SetXAxis([]string{"a"}).AddSeries("s", []opts.BarData{{Value: 1}})
 	bar.SetGlobalOptions(
 		charts.WithTitleOpts(opts.Title{Title: title}),
 		charts.WithYAxisOpts(opts.YAxis{AxisLabel: &opts.AxisLabel{Formatter: opts.FuncOpts(`v => v + " nm"`)}}),
 	)
 	page := `<!DOCTYPE html><meta charset="utf-8"><body>`
-	for _, v := range []any{figure, figure, kinds, bar} {
+	for _, v := range []any{figure, figure, kinds, bar, maths} {
 		b, err := render.Bundle(v)
 		if err != nil {
 			log.Fatal(err)
