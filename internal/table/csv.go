@@ -78,6 +78,14 @@ func asText(field string) string {
 	return field
 }
 
+// FromText returns a field without the apostrophe that CSV has put before it.
+func FromText(field string) string {
+	if rest, ok := strings.CutPrefix(field, "'"); ok && asText(rest) == field {
+		return rest
+	}
+	return field
+}
+
 // estimate returns the value, the error and any doubt of an engine.Estimate,
 // which this package cannot import. It returns nil for anything else.
 func estimate(v any) []string {

@@ -19,7 +19,7 @@ type Advice struct {
 // that the target's allowances be negligible, and that no other estimate be doubted.
 func (r *Report) Advise(trajectories int) Advice {
 	a := Advice{Tolerance: 1, Factor: 1}
-	if r.Plan.Separates || r.Target().Doubted(unequilibrated) {
+	if r.Plan.Separates || r.Target().Doubted(Unequilibrated) {
 		return a // no box and no time would give the values of the bulk at equilibrium
 	}
 	noise := math.Sqrt(float64(r.sums.Count()) / float64(trajectories))

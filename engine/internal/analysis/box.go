@@ -174,7 +174,7 @@ func (r *Report) boxDoubt(name string, relative float64, measured bool) Doubt {
 	if r.job.Driven() {
 		remedy += ", above all along the force"
 	}
-	return Doubt{tooSmall, fmt.Sprintf(
+	return Doubt{TooSmall, fmt.Sprintf(
 		"The box is too small for this error: %s in a box of %s %s from the infinite lattice's by %s. %s.",
 		name, r.job.Box.Name(), verb, percent(relative), remedy)}
 }

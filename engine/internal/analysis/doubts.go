@@ -23,8 +23,8 @@ type Doubt struct {
 const (
 	TooShort       = "times too short"
 	TooFew         = "too few trajectories"
-	tooSmall       = "box too small"
-	unequilibrated = "start not equilibrated"
+	TooSmall       = "box too small"
+	Unequilibrated = "start not equilibrated"
 	rounded        = "rounded concentration"
 	NoLimit        = "no long-time f exists"
 )
@@ -196,7 +196,7 @@ func (r *Report) startDoubts() []Doubt {
 }
 
 func (r *Report) startDoubt(sign string) Doubt {
-	return Doubt{unequilibrated, fmt.Sprintf(
+	return Doubt{Unequilibrated, fmt.Sprintf(
 		"The start may not be in equilibrium after %d sweeps: %s. At %s the gas may order or separate. "+
 			"Raise Options.Equilibration until the result no longer changes.", r.job.Sweeps, sign, r.interactionName())}
 }

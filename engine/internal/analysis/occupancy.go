@@ -36,7 +36,7 @@ func (r *Report) occupancies() []Estimate {
 		}}
 		own := q.course(r.Sample).sum(term{0, 1})
 		// The box is too small here too when it holds less than one of an ordered gas's defects.
-		e.Measured, e.Doubts = own, merge(r.common, labelled(r.F.Doubts, tooSmall)...)
+		e.Measured, e.Doubts = own, merge(r.common, labelled(r.F.Doubts, TooSmall)...)
 		allowance := 0.0
 		if !r.Options.FixedBox() {
 			allowance = math.Sqrt(own.Value*(1-own.Value)) / sites

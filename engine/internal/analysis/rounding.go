@@ -29,7 +29,7 @@ func (r *Report) judgeRounding(v *verdict, own Measured) {
 		return
 	}
 	doubt := r.roundingDoubt(v.name, relative)
-	if last := len(e.Doubts) - 1; last >= 0 && e.Doubts[last].Label == tooSmall {
+	if last := len(e.Doubts) - 1; last >= 0 && e.Doubts[last].Label == TooSmall {
 		e.Doubts[last].Explanation += " " + doubt.Explanation // one remedy mends both
 	} else {
 		e.Doubts = append(e.Doubts, doubt)

@@ -23,7 +23,7 @@ var layers = [][]string{
 	{"stdlib"},
 	{"engine/material"},
 	{"engine", "theory"},
-	{"engine/internal/study"},
+	{"engine/internal/study", "engine/internal/density"},
 	{"engine/internal/resultfile"},
 	{"engine/internal/analysis"},
 	{"engine/internal/execute"},

@@ -24,7 +24,8 @@ import (
 
 // own lists this module's bundled packages.
 var own = []string{
-	"engine", "engine/lattice", "engine/material", "theory", "stdlib/plot", "stdlib/display", "stdlib/internal/native",
+	"engine", "engine/lattice", "engine/material", "theory", "stdlib/plot", "stdlib/display", "stdlib/curve",
+	"stdlib/internal/native",
 }
 
 // libraries lists the other modules' bundled packages. Those that their
