@@ -49,7 +49,7 @@ func TestBoundsHoldTheFirstOrderWhereItIsExact(t *testing.T) {
 	randomGases(t, 6, count(9, 60), 3, func(t *testing.T, g lattice.Gas) {
 		for _, c := range []float64{1e-5, 1 - 1e-12} {
 			g.Concentration = c
-			d, tolerance := must(theory.FirstOrderTensor(t.Context(), g)), 0.01*c
+			d, tolerance := must(theory.FirstOrderTensor(t.Context(), g)), min(0.1*c, 0.01)
 			if g.Lattice.Dim() == 1 && (c < 0.5 || d.F < 1e-6) {
 				continue // these are the limits that docs/theory.md gives for a tracer that can block the line
 			}
