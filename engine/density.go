@@ -19,7 +19,7 @@ import (
 	"github.com/tracerlab/tracerlab/internal/table"
 )
 
-// A Density is the crowders' mean density as seen from the tracer. Draw it with plot.Density.
+// A Density is the crowders' mean density as seen from the tracer. Draw it with plot.DensityMap.
 type Density struct {
 	Lattice       *lattice.Lattice
 	Edges         []int // cells along each edge of the box
