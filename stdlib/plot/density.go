@@ -74,7 +74,7 @@ func raster(sites []geometry.Vec, spacing float64) (xs, ys []float64) {
 	}
 	gap := max(spacing, math.Sqrt(4*half[0]*half[1]/float64(len(sites))))
 	filled := func(x, y float64) bool {
-		return slices.ContainsFunc(sites, func(at geometry.Vec) bool { return math.Hypot(at[0]-x, at[1]-y) <= gap })
+		return slices.ContainsFunc(sites, func(at geometry.Vec) bool { return math.Hypot(at[0]-x, at[1]-y) <= gap/2 })
 	}
 	for !filled(half[0], half[1]) || !filled(-half[0], half[1]) {
 		side := 0.95 * max(half[0], half[1])

@@ -6,6 +6,7 @@ import p "github.com/tracerlab/tracerlab/engine"
 
 func of_engine() []any {
 	return []any{
+		"Density", (*p.Density)(nil),
 		"Drift", (*p.Drift)(nil),
 		"Estimate", (*p.Estimate)(nil),
 		"Fit", (*p.Fit)(nil),
@@ -13,6 +14,7 @@ func of_engine() []any {
 		"Line", (*p.Line)(nil),
 		"Load", p.Load,
 		"LoadSweep", p.LoadSweep,
+		"MeasureDensity", p.MeasureDensity,
 		"Method", (*p.Method)(nil),
 		"Options", (*p.Options)(nil),
 		"Result", (*p.Result)(nil),

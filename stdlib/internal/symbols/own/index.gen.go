@@ -10,6 +10,7 @@ var Packages = [...]bundle.Package{
 	{Path: "github.com/tracerlab/tracerlab/engine", Name: "engine", Symbols: of_engine},
 	{Path: "github.com/tracerlab/tracerlab/engine/lattice", Name: "lattice", Symbols: of_engine_lattice},
 	{Path: "github.com/tracerlab/tracerlab/engine/material", Name: "material", Symbols: of_engine_material},
+	{Path: "github.com/tracerlab/tracerlab/stdlib/curve", Name: "curve", Symbols: of_stdlib_curve},
 	{Path: "github.com/tracerlab/tracerlab/stdlib/display", Name: "display", Symbols: of_stdlib_display},
 	{Path: "github.com/tracerlab/tracerlab/stdlib/internal/native", Name: "native", Symbols: of_stdlib_internal_native},
 	{Path: "github.com/tracerlab/tracerlab/stdlib/plot", Name: "plot", Symbols: of_stdlib_plot},

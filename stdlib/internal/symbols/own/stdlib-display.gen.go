@@ -6,6 +6,8 @@ import p "github.com/tracerlab/tracerlab/stdlib/display"
 
 func of_stdlib_display() []any {
 	return []any{
+		"CSV", (*p.CSV)(nil),
+		"CSVOptions", (*p.CSVOptions)(nil),
 		"Checkbox", p.Checkbox,
 		"Clear", p.Clear,
 		"Columns", p.Columns,
@@ -20,6 +22,7 @@ func of_stdlib_display() []any {
 		"Menu", p.Menu,
 		"New", p.New,
 		"Password", p.Password,
+		"ReadCSV", p.ReadCSV,
 		"SaveCSV", p.SaveCSV,
 		"Show", p.Show,
 		"Slider", p.Slider,

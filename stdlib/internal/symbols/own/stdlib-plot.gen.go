@@ -7,6 +7,7 @@ import p "github.com/tracerlab/tracerlab/stdlib/plot"
 func of_stdlib_plot() []any {
 	return []any{
 		"Arrhenius", p.Arrhenius,
+		"DensityMap", p.DensityMap,
 		"Figure", (*p.Figure)(nil),
 		"Grid", p.Grid,
 		"Lattice", p.Lattice,
