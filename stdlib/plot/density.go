@@ -16,14 +16,14 @@ func DensityMap(d *engine.Density) *Figure {
 		return new(Figure).fail("DensityMap: the density is empty; get one from engine.MeasureDensity")
 	}
 	spacing := geometry.Norm(geometry.Pad(d.Offsets[0]))
-	sites := []geometry.Vec{{}} // the tracer's own, which no crowder is on
-	values := []engine.Estimate{{}}
+	sites := []geometry.Vec{{}} // the tracer's own, which stays blank
+	values := []engine.Estimate{{Value: math.NaN()}}
 	for i, offset := range d.Offsets {
 		if at := geometry.Pad(offset); math.Abs(at[2]) < 1e-6*spacing {
 			sites, values = append(sites, at), append(values, d.Values[i])
 		}
 	}
-	f := New("").Labels("x from the tracer", "y from the tracer")
+	f := New("").Labels("$x$ from the tracer", "$y$ from the tracer")
 	xs, ys := planes(sites, 0, spacing), planes(sites, 1, spacing)
 	if len(xs) == 1 || len(ys) == 1 {
 		var along []float64
@@ -49,6 +49,8 @@ func DensityMap(d *engine.Density) *Figure {
 		}
 	}
 	f.HeatMap("density of crowders", xs, ys, z).Points("tracer", []float64{0}, []float64{0}, "red")
+	f.panel.Heat.Holes = true
+	f.Size(5.4, 4.6) // about square axes
 	if doubt := d.Values[0].Doubt; doubt != "" {
 		f.Note("doubtful: " + doubt)
 	}

@@ -10,6 +10,8 @@ import (
 
 // A Grid is the data of a heat map, with both coordinates rising.
 type Grid struct {
+	Holes bool // a NaN is meant to stay blank, and needs no note
+
 	name string
 	x, y []float64
 	z    []float64 // row after row
@@ -108,7 +110,7 @@ func (p *Panel) setHeat(g *Grid) error {
 	var lost losses
 	var zs extent
 	for i, z := range h.Z {
-		if !h.Scale.holds(z) {
+		if !h.Scale.holds(z) && (!g.Holes || !math.IsNaN(z)) {
 			lost.count(h.Scale, z)
 			h.Z[i] = math.NaN()
 		}
