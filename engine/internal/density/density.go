@@ -24,7 +24,7 @@ type Map struct {
 	around       *neighbourhood
 	early, late  []moments
 	trajectories int
-	stayed       int // the trajectories whose tracer ended within the radius of the map from its start
+	stayed       int // the trajectories whose tracer ended within twice the radius of the map from its start
 }
 
 type moments struct{ open, filled, open2, both, filled2, trajectories int64 }
@@ -87,7 +87,7 @@ func Measure(ctx context.Context, j *job.Job, t float64, trajectories, workers i
 					return err
 				}
 				mu.Lock()
-				m.add(windows, geometry.Norm(moved) <= radius)
+				m.add(windows, geometry.Norm(moved) <= 2*radius)
 				done()
 				mu.Unlock()
 			}
@@ -140,7 +140,7 @@ func (m *Map) Drift() (change float64) {
 	return change
 }
 
-// Stayed reports whether most tracers have got less far than the map reaches.
+// Stayed reports whether most tracers had got less far than the map reaches when the mean began, at half the time.
 func (m *Map) Stayed() bool { return 2*m.stayed > m.trajectories }
 
 // Beside returns the greatest significant difference from the map of a smaller box. It compares the offsets
