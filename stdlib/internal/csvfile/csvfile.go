@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -58,6 +59,11 @@ func Parse(text string, separator, mark rune) (*File, error) {
 				"separator %q needs quotes", r.line, len(r.fields), width, separator)
 		}
 	}
+	if n := len(rows); n > 1 && slices.ContainsFunc(rows[n-1].fields, summary.MatchString) &&
+		!slices.ContainsFunc(rows[:n-1], func(r record) bool { return slices.ContainsFunc(r.fields, summary.MatchString) }) {
+		return nil, fmt.Errorf(`line %d looks like a row of totals, and not of data; delete it, or put "# " before it`,
+			rows[n-1].line)
+	}
 	if len(rows)*width > max(mostEmptyFields, 2*len(text)) {
 		return nil, fmt.Errorf("the table has %d columns, but most of its %d rows are far shorter", width, len(rows))
 	}
@@ -74,6 +80,8 @@ func Parse(text string, separator, mark rune) (*File, error) {
 	f.convert(rows, separator, mark)
 	return f, nil
 }
+
+var summary = regexp.MustCompile(`^(?i:(grand )?totals?|sum|mean|average):?$`)
 
 // mostEmptyFields keeps one very wide row from taking far more memory than the file has bytes.
 const mostEmptyFields = 1 << 20
@@ -127,7 +135,7 @@ func divide(records []record) (titles, headings, rows []record) {
 	// Rows with a stray text, or with no values at all, are data if a row of headings stands above them.
 	for i, r := range records[:start] {
 		if numbers, texts := count(r); wide(r) && numbers == 0 && texts > 0 && i+1 < start {
-			if numbers, texts := count(records[i+1]); numbers > 0 && 2*numbers >= texts || numbers+texts == 0 && used > 1 {
+			if numbers, texts := count(records[i+1]); numbers > 0 && 2*numbers >= texts || numbers+texts == 0 && used > 1 && !dashes(records[i+1]) {
 				start = i + 1
 				break
 			}
@@ -139,6 +147,9 @@ func divide(records []record) (titles, headings, rows []record) {
 	}
 	return records[:first], records[first:start], records[start:]
 }
+
+// dashes reports whether a row holds nothing else. Under the headings it rules a line, or says that there are no units.
+func dashes(r record) bool { return strings.Trim(strings.Join(r.fields, ""), "-–—") == "" }
 
 // convert reads the numbers. A column that does not show its own decimal mark takes that of the others.
 func (f *File) convert(rows []record, separator, given rune) {

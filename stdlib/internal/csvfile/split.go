@@ -31,7 +31,7 @@ var separators = []rune{'\t', ';', '|', ',', ' '}
 
 var (
 	excelHint = regexp.MustCompile(`\A"?sep=(.)"?[^\n]*`)
-	comment   = regexp.MustCompile(`(?m)^[ \t]*#+([ \t].*)?$`) // but not #N/A, or a heading "#"
+	comment   = regexp.MustCompile("(?m)^[ \t]*(#+([ \t].*)?|```.*)$") // but not #N/A, or a heading "#"
 	blanks    = regexp.MustCompile(`[ \t]+`)
 )
 
@@ -58,7 +58,7 @@ func withoutComments(text string) (rest string, remark record) {
 	var b strings.Builder
 	quoted, started, number := false, false, 0
 	for line := range strings.Lines(text) {
-		if number++; !quoted && strings.Contains(line, "#") && comment.MatchString(line) {
+		if number++; !quoted && strings.ContainsAny(line, "#`") && comment.MatchString(line) {
 			if !started {
 				remark = record{number, []string{strings.TrimLeft(line, "# \t")}}
 			}
