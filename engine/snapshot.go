@@ -34,26 +34,54 @@ type Snapshot struct {
 const (
 	snapshotSize     = 12
 	maxSnapshotSites = 1_000_000
+	maxSnapshots     = 2000
+	maxSitesInAll    = 5_000_000 // of all the snapshots of one call, which then take some 200 MB
 )
 
 // TakeSnapshot follows one trajectory of gas from equilibrium to the time t, by
 // the method Gillespie. Of the options it reads the box, Seed, FixedStep and
 // Equilibration. The default Size is 12, and the box may have a million sites.
 func TakeSnapshot(ctx context.Context, gas lattice.Gas, t float64, opts Options) (*Snapshot, error) {
-	s, err := takeSnapshot(ctx, gas, t, opts)
+	snapshots, err := TakeSnapshots(ctx, gas, []float64{t}, opts)
+	if err != nil {
+		return nil, err
+	}
+	return snapshots[0], nil
+}
+
+// TakeSnapshots is like [TakeSnapshot] for several times of one trajectory, such as the frames
+// of a film. The times must be in order. There may be 2,000, with five million sites in all.
+// The snapshots share the slices that hold their positions and their path.
+func TakeSnapshots(ctx context.Context, gas lattice.Gas, times []float64, opts Options) ([]*Snapshot, error) {
+	snapshots, err := takeSnapshots(ctx, gas, times, opts)
 	if err != nil {
 		return nil, fmt.Errorf("snapshot: %w", err)
 	}
-	return s, nil
+	return snapshots, nil
 }
 
-func takeSnapshot(ctx context.Context, gas lattice.Gas, t float64, given Options) (s *Snapshot, err error) {
-	if !(t >= 0) || math.IsInf(t, 0) {
-		return nil, fmt.Errorf("the time is %v; it must be finite and not negative", t)
+func checkSnapshotTimes(times []float64) error {
+	if len(times) == 0 || len(times) > maxSnapshots {
+		return fmt.Errorf("there are %d times; there must be from 1 to %d", len(times), maxSnapshots)
+	}
+	for i, t := range times {
+		if !(t >= 0) || math.IsInf(t, 0) {
+			return fmt.Errorf("the time is %v; it must be finite and not negative", t)
+		}
+		if i > 0 && t < times[i-1] {
+			return fmt.Errorf("the time %v comes after %v; the times must be in order", t, times[i-1])
+		}
+	}
+	return nil
+}
+
+func takeSnapshots(ctx context.Context, gas lattice.Gas, times []float64, given Options) (_ []*Snapshot, err error) {
+	if err := checkSnapshotTimes(times); err != nil {
+		return nil, err
 	}
 	opts := Options{
 		Size: given.Size, Edges: given.Edges, Walls: given.Walls, Seed: given.Seed, FixedStep: given.FixedStep, Equilibration: given.Equilibration,
-		Method: Gillespie, Times: []float64{max(t, 1e-100)},
+		Method: Gillespie, Times: []float64{max(times[len(times)-1], 1e-100)},
 		Trajectories: 2, // which pins the job, so that a seed keeps its picture from release to release
 	}
 	if opts.autoSize() {
@@ -68,8 +96,13 @@ func takeSnapshot(ctx context.Context, gas lattice.Gas, t float64, given Options
 	dim := gas.Lattice.Dim()
 	planned := opts.planned()
 	edges := planned.Box(dim)
-	if sites := float64(len(gas.Lattice.Sites())) * float64(edges[0]) * float64(edges[1]) * float64(edges[2]); sites > maxSnapshotSites {
+	sites := float64(len(gas.Lattice.Sites())) * float64(edges[0]) * float64(edges[1]) * float64(edges[2])
+	if sites > maxSnapshotSites {
 		return nil, fmt.Errorf("a box of %s has %.0f sites; the limit is %d", model.BoxName(edges[:dim]), sites, maxSnapshotSites)
+	}
+	if sites*float64(len(times)) > maxSitesInAll {
+		return nil, fmt.Errorf("%d snapshots of %.0f sites are too many; choose a smaller Size, or at most %d times",
+			len(times), sites, int(maxSitesInAll/sites))
 	}
 	defer catchOutsideBox(&err)
 	j, err := plan.NewJob(ctx, gas, &planned, edges)
@@ -89,34 +122,46 @@ func takeSnapshot(ctx context.Context, gas lattice.Gas, t float64, given Options
 
 	advance, stop := study.Track(ctx, "Taking a snapshot")
 	defer func() { stop(err == nil) }()
-	trace, err := runner.Trace(t, func(done float64) error {
+	trace, err := runner.Trace(times, func(done float64) error {
 		advance(done)
 		return ctx.Err()
 	})
 	if err != nil {
 		return nil, err
 	}
+	return snapshotsOf(trace, &j.Box, Snapshot{Lattice: gas.Lattice, Edges: edges[:dim]}, times), nil
+}
 
-	b := &j.Box
+// snapshotsOf fills in a copy of blank for each time.
+func snapshotsOf(trace gillespie.Trace, b *model.Box, blank Snapshot, times []float64) (snapshots []*Snapshot) {
+	dim := blank.Lattice.Dim()
 	coordinates := func(v geometry.Vec) []float64 { return v[:dim:dim] }
-	s = &Snapshot{Lattice: gas.Lattice, Edges: edges[:dim], Time: t, PathTimes: trace.Times, Tracer: coordinates(b.Position(trace.Tracer))}
-	taken := make([]bool, b.Sites())
-	taken[trace.Tracer] = true
-	for _, site := range trace.Crowders {
-		s.Crowders, taken[site] = append(s.Crowders, coordinates(b.Position(site))), true
+	positions, path := make([][]float64, b.Sites()), make([][]float64, len(trace.Moved))
+	for site := range positions {
+		positions[site] = coordinates(b.Position(site))
 	}
-	for _, site := range trace.Blocked {
-		s.Blocked, taken[site] = append(s.Blocked, coordinates(b.Position(site))), true
+	for i, moved := range trace.Moved {
+		path[i] = coordinates(geometry.Add(b.Position(trace.Start), moved))
 	}
-	for site := range taken {
-		if !taken[site] {
-			s.Vacancies = append(s.Vacancies, coordinates(b.Position(site)))
+	for i, m := range trace.Moments {
+		s, n := blank, m.Jumps+1
+		s.Time, s.Tracer, s.Path, s.PathTimes = times[i], positions[m.Tracer], path[:n:n], trace.Times[:n:n]
+		taken := make([]bool, b.Sites())
+		taken[m.Tracer] = true
+		for _, site := range m.Crowders {
+			s.Crowders, taken[site] = append(s.Crowders, positions[site]), true
 		}
+		for _, site := range m.Blocked {
+			s.Blocked, taken[site] = append(s.Blocked, positions[site]), true
+		}
+		for site := range taken {
+			if !taken[site] {
+				s.Vacancies = append(s.Vacancies, positions[site])
+			}
+		}
+		snapshots = append(snapshots, &s)
 	}
-	for _, moved := range trace.Moved {
-		s.Path = append(s.Path, coordinates(geometry.Add(b.Position(trace.Start), moved)))
-	}
-	return s, nil
+	return snapshots
 }
 
 // String counts what the snapshot holds.
