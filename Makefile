@@ -11,7 +11,7 @@ APIDIFF := .cache/apidiff-$(APIDIFF_VERSION)/apidiff
 # Generators with dependencies of their own are modules of their own.
 GENERATOR_MODULES = $(dir $(shell find engine -name go.mod))
 
-.PHONY: build test test-go test-python lint generate check-generated check-api bench-kernel bench-cells bench-lattice-mc dist clean
+.PHONY: build test test-go test-python lint generate check-generated check-api bench-kernel bench-slider bench-cells bench-lattice-mc dist clean
 
 build:
 	go build -o tracerlab ./cmd/tracerlab
@@ -63,6 +63,9 @@ check-api: $(RELEASES:%=.cache/api-%)
 # OTHER may name another build of tracerlab, to measure in place of ipykernel.
 bench-kernel: build $(VENV)/ready
 	$(VENV)/bin/python tests/bench_kernel.py ./tracerlab $(OTHER)
+
+bench-slider: $(VENV)/ready
+	$(VENV)/bin/python -m pytest --quiet --capture=no tests/bench_slider.py
 
 # Folders of Go programs, each with a twin in Python.
 LOOPS ?= $(wildcard ../shared/cells/speed) tests/testdata/speed
