@@ -51,12 +51,12 @@ func (c Chart) HTML() (string, error) {
 	if packed := packedLibrary(); packed != "" {
 		b.WriteString(libraryStart + packed + "</script>\n")
 	}
-	fmt.Fprintf(&b, "<script>(%s)(%q, %q, %q, %s);</script></div>", compact(loader), kind, Version, assetsHost+"echarts.min.js", compact(c.Draw))
+	fmt.Fprintf(&b, "<script>(%s)(%q, %q, %q, %s);</script></div>", Compact(loader), kind, Version, assetsHost+"echarts.min.js", Compact(c.Draw))
 	return b.String(), nil
 }
 
-// compact drops the indentation of a script, and its lines that are comments.
-func compact(script string) string {
+// Compact drops the indentation of a script, and its lines that are comments.
+func Compact(script string) string {
 	var lines []string
 	for line := range strings.Lines(script) {
 		if line = strings.TrimSpace(line); line != "" && !strings.HasPrefix(line, "//") {

@@ -1,9 +1,7 @@
 package plot
 
 import (
-	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -15,22 +13,23 @@ import (
 
 // Lattice returns a picture of the sites and bonds around one cell, which is
 // outlined. Sites are coloured by their label and their number of
-// neighbours, and bonds are drawn by their rate. Three dimensions are seen from
-// a little above and aside, with z upwards and nearer sites larger. Of a very
+// neighbours, and bonds are drawn by their rate. In three dimensions the cell is the
+// conventional one, such as the cube of f.c.c., and it turns under the mouse. Of a very
 // large cell, the picture shows a part.
 func Lattice(l *lattice.Lattice) *Figure {
 	if l == nil || l.Dim() == 0 {
 		return new(Figure).fail("Lattice: there is no lattice; use one such as lattice.Square()")
 	}
 	n := newNetwork(l)
+	if n.dim == 3 {
+		return &Figure{panel: n.solid(l)}
+	}
 	sites, whole := n.patch()
 	d := scene.Draft{Title: l.String(), Picture: true}
-	// In three dimensions, a small cell's outline would only add to the tangle.
-	if whole && (n.dim < 3 || len(n.basis) > 2) {
+	if whole {
 		d.Series = append(d.Series, outline(n.cell, n.dim))
-	}
-	if !whole {
-		d.Notes = append(d.Notes, fmt.Sprintf("%d sites around one of the %d in the cell", len(sites), len(n.basis)))
+	} else {
+		d.Notes = append(d.Notes, n.partNote(sites))
 	}
 	d.Series = slices.Concat(d.Series, n.bonds(sites), n.dots(sites))
 	return &Figure{panel: d}
@@ -162,83 +161,81 @@ func (n *network) patch() (sites []node, whole bool) {
 	return sites, whole
 }
 
-// project returns where a position lies on the paper, and how near it is.
-func project(v geometry.Vec, dim int) (x, y, nearness float64) {
-	if dim < 3 {
-		return v[0], v[1], 0
-	}
-	sinA, cosA := math.Sincos(0.36) // the turn about z
-	sinE, cosE := math.Sincos(0.25) // the elevation
-	away := v[1]*cosA - v[0]*sinA
-	return v[0]*cosA + v[1]*sinA, v[2]*cosE + away*sinE, v[2]*sinE - away*cosE
+func (n *network) partNote(sites []node) string {
+	return fmt.Sprintf("%d sites around one of the %d in the cell", len(sites), len(n.basis))
 }
 
 // trace adds a line through the positions to s, after a gap.
-func trace(s *scene.Series, dim int, positions ...geometry.Vec) {
+func trace(s *scene.Series, positions ...geometry.Vec) {
 	s.X, s.Y = append(s.X, math.NaN()), append(s.Y, math.NaN())
 	for _, at := range positions {
-		x, y, _ := project(at, dim)
-		s.X, s.Y = append(s.X, x), append(s.Y, y)
+		s.X, s.Y = append(s.X, at[0]), append(s.Y, at[1])
 	}
 }
 
-// outline returns the edges of the solid that the rows of cell span.
+// outline returns the edges of a cell in one or two dimensions.
 func outline(cell geometry.Matrix, dim int) scene.Series {
-	s := scene.Series{Kind: scene.Line, Color: scene.Color{Light: "#f7dc9c", Dark: "#75591a"}, Size: [...]float64{3, 6, 2}[dim-1]}
+	s := scene.Series{Kind: scene.Line, Color: scene.Color{Light: "#f7dc9c", Dark: "#75591a"}, Size: [...]float64{3, 6}[dim-1]}
 	corner := func(bits int) geometry.Vec {
-		return cell.Apply(geometry.Real(geometry.Shift{bits & 1, bits >> 1 & 1, bits >> 2}))
+		return cell.Apply(geometry.Real(geometry.Shift{bits & 1, bits >> 1}))
 	}
 	if dim == 1 { // a line would hide behind the bonds
 		up, end := geometry.Vec{0, 0.2 * math.Abs(cell[0][0])}, corner(1)
-		trace(&s, dim, up, geometry.Add(end, up), geometry.Sub(end, up), geometry.Scale(-1, up), up)
+		trace(&s, up, geometry.Add(end, up), geometry.Sub(end, up), geometry.Scale(-1, up), up)
 		return s
 	}
 	for bits := range 1 << dim {
 		for k := range dim {
 			if bits>>k&1 == 0 {
-				trace(&s, dim, corner(bits), corner(bits|1<<k))
+				trace(&s, corner(bits), corner(bits|1<<k))
 			}
 		}
 	}
 	return s
 }
 
-// bonds returns one series for each of a few rates, or one for all of many.
-func (n *network) bonds(sites []node) []scene.Series {
+// eachBond visits each bond between the sites once.
+func (n *network) eachBond(sites []node, visit func(node, lattice.Jump)) {
 	order := map[node]int{}
 	for i, s := range sites {
 		order[s] = i
 	}
-	byRate := map[float64][][]geometry.Vec{}
 	for i, s := range sites {
 		for _, j := range n.jumps[s.index] {
 			if order[s.after(j)] > i {
-				byRate[j.Rate] = append(byRate[j.Rate], n.bond(s, j))
+				visit(s, j)
 			}
 		}
 	}
-	rates := slices.Sorted(maps.Keys(byRate))
+}
+
+// bondPens returns an empty series for each of a few rates, or one for all of many, and which is that of each rate.
+func bondPens(rates []float64) (pens []scene.Series, penOf map[float64]int) {
+	rates = slices.Compact(slices.Sorted(slices.Values(rates)))
 	slices.Reverse(rates)
 	looks := []scene.Series{{Size: 1.6}, {Size: 0.8}, {Size: 1, Dash: "dashed"}, {Size: 1, Dash: "dotted"}}
-	var series []scene.Series
+	penOf = map[float64]int{}
 	for i, rate := range rates {
 		if i == 0 || len(rates) <= len(looks) {
 			s := looks[i]
 			s.Kind, s.Color = scene.Line, scene.Grey()
-			if n.dim == 3 {
-				s.Size *= 0.6
-			}
 			if len(rates) > len(looks) {
 				s.Name = fmt.Sprintf("rates %.3g to %.3g", rates[len(rates)-1], rate)
 			} else if len(rates) > 1 || rate != 1 {
 				s.Name = fmt.Sprintf("rate %.4g", rate)
 			}
-			series = append(series, s)
+			pens = append(pens, s)
 		}
-		for _, bond := range byRate[rate] {
-			trace(&series[len(series)-1], n.dim, bond...)
-		}
+		penOf[rate] = len(pens) - 1
 	}
+	return pens, penOf
+}
+
+func (n *network) bonds(sites []node) []scene.Series {
+	var rates []float64
+	n.eachBond(sites, func(_ node, j lattice.Jump) { rates = append(rates, j.Rate) })
+	series, penOf := bondPens(rates)
+	n.eachBond(sites, func(s node, j lattice.Jump) { trace(&series[penOf[j.Rate]], n.bond(s, j)...) })
 	return series
 }
 
@@ -283,33 +280,19 @@ func (n *network) kinds() []string {
 	return make([]string, len(n.basis))
 }
 
-// dots returns the sites by kind, in layers from the farthest to the nearest.
-func (n *network) dots(sites []node) []scene.Series {
+// dots returns the sites by kind.
+func (n *network) dots(sites []node) (series []scene.Series) {
 	kinds := n.kinds()
-	names := slices.Compact(slices.Sorted(slices.Values(kinds)))
-	nearness := func(s node) float64 {
-		_, _, near := project(n.position(s), n.dim)
-		return near
-	}
-	sites = slices.SortedStableFunc(slices.Values(sites), func(a, b node) int { return cmp.Compare(nearness(a), nearness(b)) })
-	size, layers := min(max(90/math.Sqrt(float64(len(sites))), 3), 10), 1
-	if n.dim == 3 {
-		layers = 4
-	}
-	var series []scene.Series
-	for layer := range layers {
-		part := sites[layer*len(sites)/layers : (layer+1)*len(sites)/layers]
-		for k, name := range names {
-			s := scene.Series{Kind: scene.Points, Name: name, Color: scene.Palette(k), Marker: "circle", Size: size * (1 + 0.2*float64(layer) - 0.1*float64(layers-1))}
-			for _, site := range part {
-				if kinds[site.index] == name {
-					x, y, _ := project(n.position(site), n.dim)
-					s.X, s.Y = append(s.X, x), append(s.Y, y)
-				}
+	size := min(max(90/math.Sqrt(float64(len(sites))), 3), 10)
+	for k, name := range slices.Compact(slices.Sorted(slices.Values(kinds))) {
+		s := scene.Series{Kind: scene.Points, Name: name, Color: scene.Palette(k), Marker: "circle", Size: size}
+		for _, site := range sites {
+			if at := n.position(site); kinds[site.index] == name {
+				s.X, s.Y = append(s.X, at[0]), append(s.Y, at[1])
 			}
-			if s.X != nil {
-				series = append(series, s)
-			}
+		}
+		if s.X != nil {
+			series = append(series, s)
 		}
 	}
 	return series

@@ -114,6 +114,9 @@ func markup(s *scene.Scene, png still.Picture) (string, error) {
 	if s.Marks() > maxLiveMarks {
 		return img, nil
 	}
+	if onlyModels(s) {
+		return viewerHTML(s, img)
+	}
 	data := struct {
 		*scene.Scene
 		Layouts []still.Layout `json:"layouts"`

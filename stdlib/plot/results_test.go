@@ -8,7 +8,6 @@ import (
 
 	"github.com/tracerlab/tracerlab/engine"
 	"github.com/tracerlab/tracerlab/engine/lattice"
-	"github.com/tracerlab/tracerlab/internal/geometry"
 	"github.com/tracerlab/tracerlab/stdlib/plot/internal/scene"
 )
 
@@ -73,8 +72,8 @@ func TestDoubtsAndRefusalsShow(t *testing.T) {
 
 func TestLatticePictureHasEveryBond(t *testing.T) {
 	for want, lattices := range map[int][]*lattice.Lattice{
-		2: {lattice.Linear()}, 3: {lattice.Honeycomb()}, 4: {lattice.Square(), lattice.Kagome(), lattice.Diamond()},
-		6: {lattice.Triangular(), lattice.Cubic()}, 8: {lattice.BCC()}, 12: {lattice.FCC(), lattice.HCP()},
+		2: {lattice.Linear()}, 3: {lattice.Honeycomb()}, 4: {lattice.Square(), lattice.Kagome()},
+		6: {lattice.Triangular()},
 	} {
 		for _, l := range lattices {
 			// Count the ends of bonds that lie on the site at the origin.
@@ -92,16 +91,6 @@ func TestLatticePictureHasEveryBond(t *testing.T) {
 				t.Errorf("%v: %d bonds and %d sites at the origin", l, ends, dots)
 			}
 		}
-	}
-}
-
-func TestProjectionIsNotMirrored(t *testing.T) {
-	var m geometry.Matrix
-	for k, v := range geometry.Rows(nil) {
-		m[k][0], m[k][1], m[k][2] = project(v, 3)
-	}
-	if det := m.Det(); math.Abs(det-1) > 1e-12 {
-		t.Errorf("the determinant is %v", det)
 	}
 }
 

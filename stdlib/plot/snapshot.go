@@ -12,17 +12,21 @@ import (
 
 // Snapshot returns a picture of the box: its crowders, vacancies and blocked
 // sites, the tracer, and the way it came. Where the path leaves the box through
-// a periodic face, it comes back through the opposite one.
+// a periodic face, it comes back through the opposite one. In three dimensions
+// the box turns under the mouse, and one conventional cell in it is outlined.
 func Snapshot(s *engine.Snapshot) *Figure {
 	if s == nil || s.Lattice == nil {
 		return new(Figure).fail("Snapshot: the snapshot is empty; get one from engine.TakeSnapshot")
+	}
+	if s.Lattice.Dim() == 3 {
+		return &Figure{panel: solidSnapshot(s)}
 	}
 	box := boxOf(s)
 	d := scene.Draft{Title: fmt.Sprintf("%s at $t$ = %.6g", s.Lattice.Name(), s.Time), Picture: true}
 	line := func(series scene.Series, pieces [][]geometry.Vec) {
 		series.Kind = scene.Line
 		for _, piece := range pieces {
-			trace(&series, box.dim, piece...)
+			trace(&series, piece...)
 		}
 		if series.X != nil {
 			d.Series = append(d.Series, series)
@@ -31,17 +35,14 @@ func Snapshot(s *engine.Snapshot) *Figure {
 	dots := func(series scene.Series, positions ...[]float64) {
 		series.Kind = scene.Points
 		for _, at := range positions {
-			x, y, _ := project(box.inside(geometry.Pad(at)), box.dim)
-			series.X, series.Y = append(series.X, x), append(series.Y, y)
+			inside := box.inside(geometry.Pad(at))
+			series.X, series.Y = append(series.X, inside[0]), append(series.Y, inside[1])
 		}
 		if series.X != nil {
 			d.Series = append(d.Series, series)
 		}
 	}
-	// A site's marker fills this share of the room that the site has. In three
-	// dimensions the layers overlap, and the markers must leave gaps to look through.
-	sites := float64(1 + len(s.Crowders) + len(s.Vacancies) + len(s.Blocked))
-	diameter := box.spacing * [...]float64{0.7, 0.7, 0.9 / math.Sqrt(math.Cbrt(sites))}[box.dim-1]
+	diameter := 0.7 * box.spacing // of a site's marker
 	site := func(name string, color scene.Color, marker string, scale float64) scene.Series {
 		return scene.Series{Name: name, Color: color, Marker: marker, Size: 14 * scale, Diameter: diameter * scale}
 	}

@@ -26,6 +26,7 @@ func of_engine() []any {
 		"Snapshot", (*p.Snapshot)(nil),
 		"Sweep", p.Sweep,
 		"TakeSnapshot", p.TakeSnapshot,
+		"TakeSnapshots", p.TakeSnapshots,
 		"Transport", (*p.Transport)(nil),
 	}
 }

@@ -6,9 +6,11 @@ import p "github.com/tracerlab/tracerlab/stdlib/plot"
 
 func of_stdlib_plot() []any {
 	return []any{
+		"Animation", (*p.Animation)(nil),
 		"Arrhenius", p.Arrhenius,
 		"DensityMap", p.DensityMap,
 		"Figure", (*p.Figure)(nil),
+		"Film", p.Film,
 		"Grid", p.Grid,
 		"Lattice", p.Lattice,
 		"Linspace", p.Linspace,

@@ -17,6 +17,9 @@ func resolve(d Draft, colors painter) (Panel, error) {
 	if err := cmp.Or(p.X.check("X"), p.Y.check("Y")); err != nil {
 		return Panel{}, err
 	}
+	if d.Model != nil {
+		d.Model.addTo(&p)
+	}
 	unifyNames(p.Series)
 	if !p.Picture { // whose series come with their looks
 		colors.paint(p.Series)

@@ -46,6 +46,7 @@ type Draft struct {
 	Picture bool // equal scales and no axes
 	Notes   []string
 	Legend  Place
+	Model   *Model // under the series of a picture
 }
 
 // A Panel is one set of axes. In its series NaN marks a gap, and every other
@@ -60,6 +61,7 @@ type Panel struct {
 	Notes   []string `json:"notes,omitempty"`
 	Legend  []Entry  `json:"legend,omitempty"`
 	Place   Place    `json:"-"` // of the legend
+	Model   *Model   `json:"-"` // if the series show that and nothing else
 }
 
 // A Kind is a way to draw a series.
