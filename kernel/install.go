@@ -17,6 +17,7 @@ import (
 // returns the folder that it wrote. That is below prefix/share/jupyter or, for
 // an empty prefix, among the user's own Jupyter data.
 //
+// If ECharts is in the cache, it is copied there too, for Jupyter to serve.
 // An executable of "go run", which Go deletes, is copied into that folder.
 func Install(prefix string) (dir string, err error) {
 	data := filepath.Join(prefix, "share", "jupyter")
@@ -35,7 +36,7 @@ func Install(prefix string) (dir string, err error) {
 	if err != nil {
 		return "", err
 	}
-	for name, content := range core.Resources {
+	for name, content := range core.Files() {
 		if err := atomicfile.Write(filepath.Join(dir, name), content, 0o644); err != nil {
 			return "", err
 		}

@@ -23,12 +23,10 @@ type LabOptions struct {
 // process, so Lab returns only with an error.
 func Lab(o LabOptions) error {
 	return lab.Open(lab.Options(o), func(ctx context.Context) error {
-		if _, err := Install(""); err != nil {
-			return err
-		}
 		if err := echarts.Install(ctx); err != nil {
 			fmt.Fprintln(os.Stderr, "Note:", err) // the kernel works without it
 		}
-		return nil
+		_, err := Install("")
+		return err
 	})
 }

@@ -86,7 +86,9 @@ def test_square_lattice_with_nbclient(tmp_path):
     notebook = execute(nbformat.read(SQUARE, as_version=4), tmp_path)
     nbformat.validate(notebook)
     bundles = [o.data for c in notebook.cells for o in c.get("outputs", []) if "data" in o]
-    assert any("image/png" in b and "<script" in b["text/html"] for b in bundles)
+    assert any(
+        "image/png" in b and "tracerlab-figure" in b["application/javascript"] for b in bundles
+    )
     assert all(b and "<progress" not in b.get("text/html", "") for b in bundles)
 
 

@@ -21,14 +21,14 @@ Where npm is on PATH, it also puts ECharts in your cache, so that live figures
 work offline.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := echarts.Install(cmd.Context()); err != nil {
+				cmd.PrintErrln("Note:", err) // the kernel works without it
+			}
 			dir, err := kernel.Install(prefix)
 			if err != nil {
 				return err
 			}
 			fmt.Println("Registered the kernel in", dir)
-			if err := echarts.Install(cmd.Context()); err != nil {
-				cmd.PrintErrln("Note:", err) // the kernel works without it
-			}
 			return nil
 		},
 	}

@@ -9,17 +9,28 @@ import (
 	"encoding/json"
 	"fmt"
 	"strings"
+	"sync"
 	"sync/atomic"
 )
 
 // assetsHost is where go-echarts keeps the library and its extensions.
 const assetsHost = "https://go-echarts.github.io/go-echarts-assets/assets/"
 
+// servedPath is where a Jupyter server offers the copy that is installed with the kernel.
+const servedPath = "kernelspecs/tracerlab/" + FileName
+
+// figureStart opens the element that holds a chart.
+const figureStart = `<div class="tracerlab-figure tex2jax_ignore mathjax_ignore">`
+
 // libraryStart opens the element that holds the library.
 const libraryStart = `<script type="application/gzip" data-tracerlab-echarts="` + Version + `">`
 
-//go:embed loader.js
-var loader string
+var (
+	//go:embed loader.js
+	loader string
+	//go:embed unpack.js
+	unpacker string
+)
 
 // A Chart is something to bring to life.
 type Chart struct {
@@ -37,22 +48,41 @@ type Chart struct {
 // HTML returns the chart as a piece of a page. It has no ids, so a page may hold
 // it twice. It carries the library if Install has cached it.
 func (c Chart) HTML() (string, error) {
-	// Marshal escapes <, so that no text can end the element.
 	data, err := json.Marshal(map[string]any{"data": c.Data, "assets": c.Assets})
 	if err != nil {
 		return "", err
 	}
-	// Each script draws the charts that were made for it, and so leaves alone
-	// those that another version saved in the same notebook.
-	kind := fmt.Sprintf("%.4x", sha256.Sum256([]byte(loader+c.Draw)))
+	s := scriptFor(c.Draw)
 	var b strings.Builder
-	b.WriteString(`<div class="tracerlab-figure tex2jax_ignore mathjax_ignore"><div class="tracerlab-still">` + c.Still + "</div>\n")
-	fmt.Fprintf(&b, "<script type=\"application/json\" data-tracerlab-chart=%q>%s</script>\n", kind, data)
+	b.WriteString(figureStart + `<div class="tracerlab-still">` + c.Still + "</div>\n")
+	fmt.Fprintf(&b, "<script type=\"text/plain\" data-tracerlab-chart=%q>%s</script>\n", s.kind, pack(data))
 	if packed := packedLibrary(); packed != "" {
 		b.WriteString(libraryStart + packed + "</script>\n")
 	}
-	fmt.Fprintf(&b, "<script>(%s)(%q, %q, %q, %s);</script></div>", Compact(loader), kind, Version, assetsHost+"echarts.min.js", Compact(c.Draw))
+	fmt.Fprintf(&b, "<script>(%s)(%q, %q);</script></div>", Compact(unpacker), s.kind, s.packed)
 	return b.String(), nil
+}
+
+// A script is the loader with a function that draws.
+type script struct {
+	// kind marks the charts that were made for this script, which so leaves
+	// alone those that another version saved in the same notebook.
+	kind   string
+	packed string
+}
+
+// scripts holds the script for each of the few functions that draw, by source.
+var scripts sync.Map
+
+func scriptFor(draw string) script {
+	s, ok := scripts.Load(draw)
+	if !ok {
+		code := fmt.Appendf(nil, "(%s)(kind, %q, %q, %q, unpack, %s)",
+			Compact(loader), Version, servedPath, assetsHost+"echarts.min.js", Compact(draw))
+		s = script{fmt.Sprintf("%.4x", sha256.Sum256(code)), pack(code)}
+		scripts.Store(draw, s)
+	}
+	return s.(script)
 }
 
 // Compact drops the indentation of a script, and its lines that are comments.
@@ -66,37 +96,52 @@ func Compact(script string) string {
 	return strings.Join(lines, "\n")
 }
 
+// pack returns text as gzip in base64, which cannot end the element that holds it.
+func pack(text []byte) string {
+	var b bytes.Buffer
+	w := gzip.NewWriter(&b)
+	_, _ = w.Write(text) // a buffer takes everything
+	_ = w.Close()
+	return base64.StdEncoding.EncodeToString(b.Bytes())
+}
+
 var packed atomic.Pointer[string]
 
-// packedLibrary returns the cached library as gzip in base64, or "".
+// packedLibrary returns the cached library in its packed form, or "".
 func packedLibrary() string {
 	if p := packed.Load(); p != nil {
 		return *p
 	}
-	js := cached()
+	js := Cached()
 	if js == nil {
 		return ""
 	}
-	var b bytes.Buffer
-	w := gzip.NewWriter(&b)
-	_, _ = w.Write(js) // a buffer takes everything
-	_ = w.Close()
-	text := base64.StdEncoding.EncodeToString(b.Bytes())
+	text := pack(js)
 	packed.Store(&text)
 	return text
+}
+
+// libraryIn returns the first element of a page that holds the library, or "".
+func libraryIn(page string) string {
+	const end = "</script>"
+	start := strings.Index(page, libraryStart)
+	if start < 0 {
+		return ""
+	}
+	length := strings.Index(page[start:], end)
+	if length < 0 {
+		return ""
+	}
+	return page[start : start+length+len(end)]
 }
 
 // Share returns a page with only the first of the copies of the library that
 // its charts carry. They all then use that one.
 func Share(page string) string {
-	first, rest, found := strings.Cut(page, libraryStart)
-	if !found {
+	library := libraryIn(page)
+	if library == "" {
 		return page
 	}
-	library, rest, found := strings.Cut(rest, "</script>")
-	if !found {
-		return page
-	}
-	element := libraryStart + library + "</script>"
-	return first + element + strings.ReplaceAll(rest, element, "")
+	first, rest, _ := strings.Cut(page, library)
+	return first + library + strings.ReplaceAll(rest, library, "")
 }

@@ -23,6 +23,8 @@ import (
 const (
 	// Version is the release of ECharts that go-echarts v2.6.0 is written for.
 	Version = "5.4.3"
+	// FileName is the library's name in the cache, and beside kernel.json.
+	FileName = "echarts-" + Version + ".min.js"
 
 	libraryPath   = "package/dist/echarts.min.js" // within the npm package
 	librarySHA256 = "1156429a16a38cb8604dcc6518c19406d4226142d908f8edd2e3531443c54d19"
@@ -39,11 +41,11 @@ func cachePath() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return filepath.Join(dir, "tracerlab", "echarts-"+Version+".min.js"), nil
+	return filepath.Join(dir, "tracerlab", FileName), nil
 }
 
-// cached returns the library, or nil if it is not installed or is damaged.
-func cached() []byte {
+// Cached returns the library, or nil if it is not installed or is damaged.
+func Cached() []byte {
 	path, err := cachePath()
 	if err != nil {
 		return nil
@@ -77,7 +79,7 @@ func readLibrary(r io.Reader) ([]byte, error) {
 // so work offline. It fetches the package with npm, runs none of its scripts,
 // and checks the library's hash. It does nothing if the cache has a sound copy.
 func Install(ctx context.Context) error {
-	if cached() != nil {
+	if Cached() != nil {
 		return nil
 	}
 	npm, err := exec.LookPath("npm")

@@ -47,7 +47,7 @@ func fakeNPM(t *testing.T, commands string) {
 func TestDamagedCopyWithoutNPM(t *testing.T) {
 	write(t, emptyCache(t), []byte("damaged"))
 	t.Setenv("PATH", t.TempDir())
-	if cached() != nil {
+	if Cached() != nil {
 		t.Error("a damaged copy was accepted")
 	}
 	if err := Install(t.Context()); !errors.Is(err, ErrNoNPM) {

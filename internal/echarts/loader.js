@@ -1,6 +1,6 @@
 // Finds the charts of one kind that are still stills, and draws them.
 // If anything fails, the still stays.
-function (kind, version, address, draw) {
+function (kind, version, servedPath, address, unpack, draw) {
   "use strict";
   const shared = (window.tracerlabECharts ??= {});
 
@@ -17,11 +17,29 @@ function (kind, version, address, draw) {
     if (!response.ok) throw new Error(url + ": " + response.status);
     return response.text();
   };
-  const source = () => {
-    const packed = document.querySelector(`script[data-tracerlab-echarts="${version}"]`);
-    if (!packed || !window.DecompressionStream) return download(address);
-    const bytes = Uint8Array.from(atob(packed.textContent), (c) => c.charCodeAt(0));
-    return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+  const complain = (error) => console.warn("TracerLab: the figure stays a still:", error);
+  const fetchLibrary = async () => {
+    const config = document.getElementById("jupyter-config-data");
+    const server = config ? JSON.parse(config.textContent).baseUrl : document.body.dataset.baseUrl;
+    return server ? download(server + servedPath).catch(() => download(address)) : download(address);
+  };
+  // Only some charts carry the library. One that does may join the page later,
+  // so each new chart has those that are waiting look again.
+  const waiting = (shared.waiting ??= []);
+  waiting.splice(0).forEach((wake) => wake());
+  const source = async () => {
+    for (let fetching; ; ) {
+      const packed = document.querySelector(`script[data-tracerlab-echarts="${version}"]`);
+      if (packed) return unpack(packed.textContent);
+      const woken = new Promise((wake) => waiting.push(wake));
+      if (document.readyState === "loading") {
+        await Promise.race([woken, new Promise((loaded) => document.addEventListener("DOMContentLoaded", loaded))]);
+        continue;
+      }
+      fetching ??= fetchLibrary().catch((error) => (fetching = void complain(error)));
+      const text = await Promise.race([fetching.then((text) => text ?? woken), woken]);
+      if (text) return text;
+    }
   };
   // A chart with extensions gets a library of its own, as some need ECharts 4.
   const load = async (assets) => {
@@ -55,7 +73,7 @@ function (kind, version, address, draw) {
 
   const start = async (script) => {
     const figure = script.parentElement, still = figure.querySelector(".tracerlab-still");
-    const { data, assets } = JSON.parse(script.textContent);
+    const { data, assets } = JSON.parse(await unpack(script.textContent));
     const echarts = await library(assets ?? []);
     const element = figure.appendChild(document.createElement("div"));
     let charts = [], drawn = "", failed = false;
@@ -98,6 +116,6 @@ function (kind, version, address, draw) {
   for (const script of document.querySelectorAll(`script[data-tracerlab-chart="${kind}"]`)) {
     if (script.tracerlabStarted) continue;
     script.tracerlabStarted = true;
-    start(script).catch((error) => console.warn("TracerLab: the figure stays a still:", error));
+    start(script).catch(complain);
   }
 }

@@ -20,6 +20,11 @@ const (
 	screenDPI = 2 * scene.PixelsPerInch
 	paperDPI  = 300
 
+	// A live figure has two stills, which are seldom seen and take most of its
+	// bytes. One shows where scripts do not run, and the other if they fail.
+	standInDPI  = 3 * scene.PixelsPerInch / 2
+	fallbackDPI = scene.PixelsPerInch
+
 	// maxLiveMarks is how many points or cells a browser still draws briskly.
 	// A figure with more stays a still.
 	maxLiveMarks = 50_000
@@ -56,21 +61,24 @@ func (f *Figure) Show() {
 }
 
 // MIMEBundle returns the forms in which a notebook shows the figure: text, a
-// PNG, and HTML in which a live chart replaces that PNG.
+// PNG, and HTML in which a live chart replaces the still.
 func (f *Figure) MIMEBundle() (data, metadata map[string]any, err error) {
 	s, err := f.sceneFor(showing)
 	if err != nil {
 		return nil, nil, err
 	}
-	png, err := still.Preview(s, screenDPI)
+	live, dpi := !frontend.Static() && s.Marks() <= maxLiveMarks, screenDPI
+	if live {
+		dpi = standInDPI
+	}
+	png, err := still.Preview(s, dpi)
 	if err != nil {
 		return nil, nil, fmt.Errorf("plot: %w", err)
 	}
 	data = map[string]any{"text/plain": s.String(), "image/png": base64.StdEncoding.EncodeToString(png.Data)}
 	metadata = map[string]any{"image/png": map[string]any{"width": png.Width, "height": png.Height}}
-	if !frontend.Static() && s.Marks() <= maxLiveMarks {
-		// This still shows only if the live chart fails, and a notebook holds it beside the sharp one.
-		if png, err = still.Preview(s, scene.PixelsPerInch); err == nil {
+	if live {
+		if png, err = still.Preview(s, fallbackDPI); err == nil {
 			data["text/html"], err = markup(s, png)
 		}
 		if err != nil {

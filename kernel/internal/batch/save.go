@@ -6,9 +6,12 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 
 	"github.com/tracerlab/tracerlab/internal/atomicfile"
+	"github.com/tracerlab/tracerlab/internal/echarts"
+	"github.com/tracerlab/tracerlab/internal/frontend"
 	"github.com/tracerlab/tracerlab/kernel/internal/document/notebook"
 	"github.com/tracerlab/tracerlab/kernel/internal/document/page"
 	"github.com/tracerlab/tracerlab/kernel/internal/jupyter/core"
@@ -70,6 +73,7 @@ func (r *run) save() (err error) {
 	var data []byte
 	if extension(r.Output) == ".ipynb" {
 		describeKernel(r.nb)
+		storeCharts(r.nb)
 		if data, err = r.nb.Marshal(); err != nil {
 			return fmt.Errorf("%s: %w", r.Output, err)
 		}
@@ -81,6 +85,16 @@ func (r *run) save() (err error) {
 		return rescue(data, filepath.Base(r.Output), err)
 	}
 	return nil
+}
+
+// storeCharts gives the charts the form that they would have got from the kernel.
+func storeCharts(nb *notebook.Notebook) {
+	var charts echarts.Notebook
+	for i, c := range nb.Cells {
+		for _, o := range c.Outputs {
+			o.Data = charts.Add(frontend.Bundle{Data: o.Data}, strconv.Itoa(i), "").Data
+		}
+	}
 }
 
 // rescue keeps the result of a run whose Output has become unwritable.

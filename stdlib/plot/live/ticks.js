@@ -19,8 +19,10 @@ const scale = (axis) => (v) => {
 const linearTicks = (lo, hi, n) => {
   const unit = 10 ** Math.floor(Math.log10((hi - lo) / n)), ticks = [];
   const step = unit * [1, 2, 5, 10].find((m) => (hi - lo) / (m * unit) <= 1.25 * n);
+  const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9)), size = Math.max(-lo, hi);
+  const plain = size >= 1e-3 && size < 1e6;
   for (let k = Math.ceil(lo / step - 1e-9); k <= hi / step + 1e-9 && ticks.length < 100; k++) {
-    ticks.push([k * step, number(k * step, 15)]);
+    ticks.push([k * step, plain ? (k * step).toFixed(decimals).replace("-", "−") : number(k * step, 15)]);
   }
   return ticks.length < 3 && n < 10 ? linearTicks(lo, hi, n + 1) : ticks;
 };

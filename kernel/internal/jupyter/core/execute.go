@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -55,8 +56,12 @@ func (k *Kernel) execute(r *request) (reply object) {
 	if !req.Silent {
 		k.out.broadcast("execute_input", r.Header, object{"code": req.Code, "execution_count": k.count})
 	}
-	k.out.begin(audience{parent: r.Header, count: k.count, silent: req.Silent, watched: req.AllowStdin, notebook: fromNotebook(r.Message)})
 	origin := cellID(r.Message)
+	k.out.forget(cellsOf(r.Message).Deleted)
+	k.out.begin(audience{
+		parent: r.Header, count: k.count, silent: req.Silent, watched: req.AllowStdin,
+		notebook: origin != "", cell: cmp.Or(origin, r.Header.ID),
+	})
 	k.closePanels(r.Header, func(p *panel) bool { return origin != "" && p.cell == origin })
 	// Controls that nobody watches would be saved, and then move without changing their figure.
 	err := k.sup.Execute(e.ctx, supervisor.Cell{Name: name, Source: req.Code, Widgets: req.AllowStdin && !req.Silent})
@@ -102,12 +107,17 @@ func (k *Kernel) setRunning(e *execution) {
 // JupyterLab, Notebook and VS Code do.
 func fromNotebook(m *message.Message) bool { return cellID(m) != "" }
 
-func cellID(m *message.Message) string {
-	var metadata struct {
-		CellID string `json:"cellId"`
-	}
-	_ = json.Unmarshal(m.Metadata, &metadata) // garbled metadata name no cell
-	return metadata.CellID
+func cellID(m *message.Message) string { return cellsOf(m).ID }
+
+// cellMetadata is what a notebook says of its cells in a request.
+type cellMetadata struct {
+	ID      string   `json:"cellId"`
+	Deleted []string `json:"deletedCells"` // since the last request
+}
+
+func cellsOf(m *message.Message) (cells cellMetadata) {
+	_ = json.Unmarshal(m.Metadata, &cells) // garbled metadata name no cell
+	return cells
 }
 
 func (k *Kernel) evaluate(ctx context.Context, expressions map[string]string) object {

@@ -1,10 +1,12 @@
 package core
 
 import (
+	"maps"
 	"runtime"
 	"runtime/debug"
 	"strings"
 
+	"github.com/tracerlab/tracerlab/internal/echarts"
 	"github.com/tracerlab/tracerlab/kernel/internal/jupyter/message"
 )
 
@@ -40,6 +42,16 @@ var Resources = map[string][]byte{"logo-svg.svg": []byte(`<svg xmlns="http://www
 <circle cx="32" cy="32" r="9" fill="#d55e00"/>
 </svg>
 `)}
+
+// Files returns the Resources, and ECharts if it is in the cache. A chart
+// gets that from Jupyter's server when no cell on the page carries it.
+func Files() map[string][]byte {
+	files := maps.Clone(Resources)
+	if js := echarts.Cached(); js != nil {
+		files[echarts.FileName] = js
+	}
+	return files
+}
 
 // Version returns the version of the running program.
 func Version() string {

@@ -206,6 +206,6 @@ func (p *publisher) showPanel() {
 	p.sendBatches()
 	p.sendComm(p.to.parent, made.Open())
 	for _, b := range made.Displays(c.start.Bundle, &c.Recording) {
-		p.send("display_data", displayContent(b, ""))
+		p.send("display_data", displayContent(p.charts.Add(b, p.to.cell, ""), ""))
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/tracerlab/tracerlab/internal/echarts"
 	"github.com/tracerlab/tracerlab/internal/frontend"
 	"github.com/tracerlab/tracerlab/kernel/internal/jupyter/message"
 	"github.com/tracerlab/tracerlab/kernel/internal/process/supervisor"
@@ -24,6 +25,7 @@ type audience struct {
 	silent   bool
 	watched  bool // a person is there, as the request allows input
 	notebook bool // the client keeps the cell's outputs, and honours clear_output
+	cell     string // the client's id for it, or else that of the request
 }
 
 // An outcome is what a cell's output leaves for its reply and its history.
@@ -50,6 +52,7 @@ type publisher struct {
 	batches []batch // one for each stream, in the order of their first text
 	timer   *time.Timer
 	bar     progressDisplay
+	charts  echarts.Notebook
 	capture *capture // while the function of a panel runs
 }
 
@@ -82,7 +85,15 @@ func (p *publisher) begin(to audience) {
 	p.to, p.outcome, p.bar, p.capture = to, outcome{payload: []object{}}, progressDisplay{}, nil
 	if !to.silent {
 		p.loud = to
+		p.charts.Clear(to.cell)
 	}
+}
+
+// forget notes that the client has deleted these cells.
+func (p *publisher) forget(cells []string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.charts.Clear(cells...)
 }
 
 // end publishes the last of the cell's output.
@@ -128,15 +139,16 @@ func (p *publisher) output(o supervisor.Output) {
 	p.sendBatches()
 	switch o.Kind {
 	case supervisor.Display:
-		p.send("display_data", displayContent(o.Bundle, o.ID))
+		p.send("display_data", displayContent(p.charts.Add(o.Bundle, p.to.cell, o.ID), o.ID))
 	case supervisor.Update:
-		p.send("update_display_data", displayContent(o.Bundle, o.ID))
+		p.send("update_display_data", displayContent(p.charts.Update(o.Bundle, o.ID), o.ID))
 	case supervisor.Clear:
+		p.charts.Clear(p.to.cell)
 		p.send("clear_output", object{"wait": o.Wait})
 	case supervisor.Result:
 		p.removeBar()
 		p.outcome.text, _ = o.Bundle.Data["text/plain"].(string)
-		p.send("execute_result", bundleContent(o.Bundle, object{"execution_count": p.to.count}))
+		p.send("execute_result", bundleContent(p.charts.Add(o.Bundle, p.to.cell, ""), object{"execution_count": p.to.count}))
 	case supervisor.Page:
 		p.outcome.payload = append(p.outcome.payload, object{"source": "page", "data": o.Bundle.Data, "start": 0})
 	case supervisor.Progress:

@@ -33,7 +33,7 @@ func (s *server) routes() http.Handler {
 	mux.HandleFunc("GET /api/kernelspecs/"+core.Name, func(w http.ResponseWriter, _ *http.Request) {
 		respond(w, http.StatusOK, specModel())
 	})
-	for name, content := range core.Resources {
+	for name, content := range core.Files() {
 		mux.HandleFunc("GET "+resourcePath(name), func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("Content-Type", mime.TypeByExtension(path.Ext(name)))
 			_, _ = w.Write(content) // the client may have left

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tracerlab/tracerlab/internal/echarts"
 	"github.com/tracerlab/tracerlab/internal/frontend"
 	"github.com/tracerlab/tracerlab/kernel/internal/interp/cell"
 	"github.com/tracerlab/tracerlab/kernel/internal/process/protocol"
@@ -84,7 +85,8 @@ func (r *Recording) forWidget() []object {
 		default:
 			metadata := object{}
 			maps.Copy(metadata, o.Bundle.Metadata)
-			outputs = append(outputs, object{"output_type": "display_data", "data": o.Bundle.Data, "metadata": metadata})
+			data := echarts.WithoutLibrary(o.Bundle).Data // which would add 0.45 MB to each move of a slider
+			outputs = append(outputs, object{"output_type": "display_data", "data": data, "metadata": metadata})
 		}
 	}
 	if r.cut {

@@ -16,10 +16,11 @@ const (
 	noteSize   = 11
 	tickHeight = 15 // of a line of tickSize
 
-	margin     = 8
-	barWidth   = 14 // of a colour bar
-	leastFrame = 40
-	mostHeight = 8000
+	margin       = 8
+	barWidth     = 14 // of a colour bar
+	leastFrame   = 40
+	leastPicture = 310 // of height, with which a square picture fills a journal's column
+	mostHeight   = 8000
 )
 
 // A page is a scene with a place for everything.
@@ -130,7 +131,7 @@ func setFrames(row []*plot, height float64, fixed bool) bool {
 	for _, p := range row {
 		frame := max(height-above-below, 0.72*height)
 		if p.Picture {
-			frame = min(max(frame, 0.9*height), (p.box.width()-2*margin)*(p.Y.Max-p.Y.Min)/(p.X.Max-p.X.Min))
+			frame = min(max(frame, 0.9*height, leastPicture), (p.box.width()-2*margin)*(p.Y.Max-p.Y.Min)/(p.X.Max-p.X.Min))
 		}
 		if p.legend.Side == scene.Beside {
 			frame = max(frame, p.legend.Height)
