@@ -259,7 +259,10 @@ func TestAnyValuesAreDrawnInsideTheAxes(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		n := rapid.IntRange(0, 4).Draw(t, "n")
 		x, y := rapid.SliceOfN(value, n, n).Draw(t, "x"), rapid.SliceOfN(value, n, n).Draw(t, "y")
-		f := New("").Points("", x, y, Joined).Band("", x, x, y).Histogram("", x, 0, Density)
+		f := New("").Points("a", x, y, Joined).Band("b", x, x, y).Histogram("c", x, 0, Density).ErrorBars("d", x, x, make(floats, n))
+		for i := range x {
+			f.Text("$e^2$", x[i], y[i])
+		}
 		if rapid.Bool().Draw(t, "log") {
 			f.LogLog()
 		}
