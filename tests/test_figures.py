@@ -78,7 +78,7 @@ def drawn(page, chart):
     )
 
 
-def test_maths_and_a_short_log_axis(live):
+def test_maths_a_short_log_axis_and_the_legend(live):
     texts = {t["text"]: t for t in drawn(live, 7)}
     assert {" for $5", "$5 or $6", "3", "5", "7", "10"} <= texts.keys()
     assert not any("\\" in text or "_" in text or "^" in text for text in texts)
@@ -86,10 +86,9 @@ def test_maths_and_a_short_log_axis(live):
     assert "italic" in beta["font"] and x["x"] > beta["x"] and x["y"] > beta["y"]
     assert live.get_by_role("img", name="1/2", exact=True).is_visible()
 
-
-def test_click_in_the_legend_hides_its_series(live):
+    # A click in the legend hides the series of that name, and another shows them.
     canvas = live.locator("[_echarts_instance_]").nth(7)
-    (name,) = (t for t in drawn(live, 7) if t["text"] == "=")
+    name = texts["="]
     hidden = CHART.format(7) + ".getOption().legend[0].selected['$r=1$'] === false"
     for want in (True, False):
         canvas.click(position={"x": name["x"], "y": name["y"]})

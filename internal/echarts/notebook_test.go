@@ -52,7 +52,8 @@ func TestTwoCellsCarryTheLibrary(t *testing.T) {
 
 func TestOnlyAChartWithAStillBecomesAScript(t *testing.T) {
 	got := new(Notebook).Add(chart(), "a", "").Data
-	if script, _ := got["application/javascript"].(string); got["text/html"] != nil || script == "" || strings.Contains(script, "<") {
+	script, _ := got["application/javascript"].(string)
+	if got["text/html"] != nil || script == "" || strings.Contains(script, "<") {
 		t.Errorf("the chart is %v", got)
 	}
 	noStill, noChart := chart(), chart()

@@ -78,7 +78,8 @@ func TestFormulasStayTextInCSV(t *testing.T) {
 		want string
 	}{
 		{"=1+1", "'=1+1"}, {"@SUM(A1)", "'@SUM(A1)"}, {"+A1", "'+A1"}, {"-2+3", "'-2+3"}, {"\t=A1", "'\t=A1"},
-		{"＝A1", "'＝A1"}, {"=\n1", "\"'=\n1\""}, {new("=A1"), "'=A1"}, {errors.New("=A1"), "'=A1"}, {-time.Second, "'-1s"},
+		{"＝A1", "'＝A1"}, {"=\n1", "\"'=\n1\""}, {new("=A1"), "'=A1"},
+		{errors.New("=A1"), "'=A1"}, {-time.Second, "'-1s"},
 		{-1.5e-7, "-1.5e-07"}, {-3, "-3"}, {math.Inf(-1), "-Inf"}, {"-0.5", "-0.5"}, {"-", "-"}, {"a=b", "a=b"},
 	} {
 		got, err := Named([]string{"=f"}, 1, func(_, _ int) any { return c.v }).CSV()

@@ -162,7 +162,8 @@ func (f *Figure) YRange(lo, hi float64) *Figure {
 // follows the contents. A page shows 96 pixels to the inch.
 func (f *Figure) Size(width, height float64) *Figure {
 	if !(width >= 2 && (height >= 2 || height == 0) && max(width, height) <= 30) {
-		return f.rejectAs("Size", fmt.Errorf("Size is %v × %v; both must be from 2 to 30 inches, or the height 0", width, height))
+		err := fmt.Errorf("Size is %v × %v; both must be from 2 to 30 inches, or the height 0", width, height)
+		return f.rejectAs("Size", err)
 	}
 	f.width, f.height = width, height
 	return f.changed().corrected("Size")

@@ -62,7 +62,8 @@ func TestLegendCoversNoData(t *testing.T) {
 		with, layout := pixels(t, c.f.Points("a name", floats{0}, floats{0}, "black").Size(3.4, 2.6))
 		without, _ := pixels(t, c.f.Legend("none"))
 		if layout.Legend.Side != c.side || c.side == scene.Inside && reddish(with) != reddish(without) {
-			t.Errorf("%s: the legend is at %+v, and leaves %d red pixels of %d", name, layout.Legend.Place, reddish(with), reddish(without))
+			t.Errorf("%s: the legend is at %+v, and leaves %d red pixels of %d",
+				name, layout.Legend.Place, reddish(with), reddish(without))
 		}
 	}
 }
@@ -105,7 +106,8 @@ func TestLegendShowsWhatIsDrawn(t *testing.T) {
 	if len(legend) != 2 || len(legend[0].Samples) != 3 {
 		t.Fatalf("the legend is %+v", legend)
 	}
-	dashed, solid, hollow, doubtful := legend[0].Samples[0], legend[0].Samples[1], legend[0].Samples[2], legend[1].Samples[0]
+	first := legend[0].Samples
+	dashed, solid, hollow, doubtful := first[0], first[1], first[2], legend[1].Samples[0]
 	if dashed.Dash != "dashed" || solid.Dash != "" || dashed.Y[0] == solid.Y[0] || !hollow.Open || hollow.Err != nil ||
 		!doubtful.Open || doubtful.Marker != "rect" || doubtful.Err == nil {
 		t.Errorf("the legend is %+v", legend)

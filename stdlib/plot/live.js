@@ -5,11 +5,16 @@ function (echarts, element, scene, page) {
   "use strict";
   const { dark, font } = page;
   const theme = {
-    dark, font, ink: dark ? "#e4e4e4" : "#1a1a1a", faint: dark ? "#b0b0b0" : "#555555",
-    rule: dark ? "#ffffff1c" : "#00000014", paper: dark ? "#1c1c1c" : "#ffffff",
+    dark,
+    font,
+    ink: dark ? "#e4e4e4" : "#1a1a1a",
+    faint: dark ? "#b0b0b0" : "#555555",
+    rule: dark ? "#ffffff1c" : "#00000014",
+    paper: dark ? "#1c1c1c" : "#ffffff",
     colour: (s) => (dark ? s.color.dark : s.color.light),
   };
-  const { ink, faint } = theme, text = typesetter(scene, theme);
+  const { ink, faint } = theme,
+    text = typesetter(scene, theme);
   const add = (parent, style) => {
     const div = parent.appendChild(document.createElement("div"));
     Object.assign(div.style, style);
@@ -20,7 +25,8 @@ function (echarts, element, scene, page) {
   const axisOption = (axis) => ({ type: "value", show: false, min: ends(axis)[0], max: ends(axis)[1] });
   const widest = (labels) => Math.max(...labels.map((label) => text.wrap(label, 12, Infinity).width));
   // Returns the width of the labels of a y axis, with room for the digit that zooming adds.
-  const labelWidth = (axis, height) => widest(ticksOf(axis, 1, ...ends(axis), height).map(([, label]) => label || "")) + 7;
+  const labelWidth = (axis, height) =>
+    widest(ticksOf(axis, 1, ...ends(axis), height).map(([, label]) => label || "")) + 7;
 
   const width = Math.min(scene.width, page.width);
   const columns = width < scene.width ? Math.max(1, Math.min(scene.columns, Math.floor(width / 260))) : scene.columns;
@@ -43,39 +49,81 @@ function (echarts, element, scene, page) {
   const drawPanel = (parent, { panel, layout, title, xLabel, yLabel, zLabel, legend, bar, left, right }, top) => {
     const frame = { x: left, y: top, width: w - left - right, height: layout.height };
     if (panel.picture) {
-      const dx = panel.x.max - panel.x.min, dy = panel.y.max - panel.y.min;
+      const dx = panel.x.max - panel.x.min,
+        dy = panel.y.max - panel.y.min;
       const unit = Math.min(frame.width / dx, frame.height / dy);
       Object.assign(frame, { x: left + (frame.width - unit * dx) / 2, width: unit * dx, height: unit * dy });
       const shrunk = (s) => (s.diameter ? { ...s, size: Math.min(s.size, s.diameter * unit) } : s);
       panel = { ...panel, series: panel.series?.map(shrunk) };
     }
-    const middle = frame.x + frame.width / 2, end = frame.x + frame.width, bottom = frame.y + frame.height;
-    const height = Math.max(bottom + (panel.picture ? 8 : 30 + xLabel.height), legend.side === "beside" ? top + legend.height : 0);
+    const middle = frame.x + frame.width / 2,
+      end = frame.x + frame.width,
+      bottom = frame.y + frame.height;
+    const height = Math.max(
+      bottom + (panel.picture ? 8 : 30 + xLabel.height),
+      legend.side === "beside" ? top + legend.height : 0,
+    );
     const chart = page.init(add(parent, { width: w + "px", height: Math.ceil(height) + "px" }));
     const upright = (words, x) => words.draw(x, frame.y + frame.height / 2, { anchor: 0.5, upright: true });
     const shapes = [
-      ...xLabel.draw(middle, bottom + 24, { anchor: 0.5 }), ...upright(yLabel, 2), ...upright(zLabel, end + bar),
+      ...xLabel.draw(middle, bottom + 24, { anchor: 0.5 }),
+      ...upright(yLabel, 2),
+      ...upright(zLabel, end + bar),
       ...(panel.heat ? colourBar(panel.heat, layout.zTicks, end + 12, frame, theme) : []),
       ...(text.maths(panel.title) ? title.draw(w / 2, 3, { anchor: 0.5 }) : []),
       ...legendShapes(legend, frame, w, chart, scene, theme),
     ];
-    const overData = (shape) => (shape.children ? shape.children.forEach(overData) : Object.assign(shape, { z: 10, cursor: "default" }));
+    const overData = (shape) =>
+      shape.children ? shape.children.forEach(overData) : Object.assign(shape, { z: 10, cursor: "default" });
     shapes.forEach(overData);
 
     const series = (panel.series ?? []).flatMap((s) => seriesOptions(scene, panel, s, theme, text));
     if (panel.picture) series.forEach((s, i) => Object.assign(s, { z: 2 + i / series.length })); // in their order
     const option = {
-      animation: false, progressive: 0, textStyle: { fontFamily: font }, series, graphic: shapes, legend: { show: false },
-      grid: { show: !panel.picture, borderColor: ink, z: 2, left: frame.x, top, width: frame.width, height: frame.height },
-      title: {
-        text: text.plain(panel.title), show: !text.maths(panel.title), left: "center",
-        textStyle: { color: ink, fontSize: 14, lineHeight: 19, fontWeight: "normal", width: w - 100, overflow: "break" },
+      animation: false,
+      progressive: 0,
+      textStyle: { fontFamily: font },
+      series,
+      graphic: shapes,
+      legend: { show: false },
+      grid: {
+        show: !panel.picture,
+        borderColor: ink,
+        z: 2,
+        left: frame.x,
+        top,
+        width: frame.width,
+        height: frame.height,
       },
-      tooltip: { confine: true, backgroundColor: theme.paper, borderColor: faint, padding: 6, textStyle: { color: ink, fontSize: 12 } },
-      xAxis: axisOption(panel.x), yAxis: axisOption(panel.y),
+      title: {
+        text: text.plain(panel.title),
+        show: !text.maths(panel.title),
+        left: "center",
+        textStyle: {
+          color: ink,
+          fontSize: 14,
+          lineHeight: 19,
+          fontWeight: "normal",
+          width: w - 100,
+          overflow: "break",
+        },
+      },
+      tooltip: {
+        confine: true,
+        backgroundColor: theme.paper,
+        borderColor: faint,
+        padding: 6,
+        textStyle: { color: ink, fontSize: 12 },
+      },
+      xAxis: axisOption(panel.x),
+      yAxis: axisOption(panel.y),
       toolbox: {
-        itemSize: 12, right: 4, iconStyle: { borderColor: faint },
-        feature: { dataZoom: { filterMode: "none", title: { zoom: "Zoom", back: "Back" }, brushStyle: { color: "#88888844" } } },
+        itemSize: 12,
+        right: 4,
+        iconStyle: { borderColor: faint },
+        feature: {
+          dataZoom: { filterMode: "none", title: { zoom: "Zoom", back: "Back" }, brushStyle: { color: "#88888844" } },
+        },
       },
     };
     if (panel.heat) {

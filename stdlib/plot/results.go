@@ -136,7 +136,9 @@ var parameters = [...]parameter{
 	},
 	number("blocked", "blocked fraction", func(r *engine.Result) float64 { return r.Gas.BlockedFraction }),
 	number("interaction", "interaction / $kT$", func(r *engine.Result) float64 { return r.Gas.Interaction }),
-	ratio: number("$r$", "crowder rate / tracer rate, $r$", func(r *engine.Result) float64 { return r.Gas.CrowderRate / r.Gas.TracerRate }),
+	ratio: number("$r$", "crowder rate / tracer rate, $r$", func(r *engine.Result) float64 {
+		return r.Gas.CrowderRate / r.Gas.TracerRate
+	}),
 	number("Size", "box size", func(r *engine.Result) float64 { return float64(r.Options.Size) }),
 	{name: "tracer rate", value: func(r *engine.Result) any { return r.Gas.TracerRate }},
 	{name: "Edges", value: func(r *engine.Result) any { return r.Options.Edges }},

@@ -36,11 +36,13 @@ func TestSweepFindsWhatVaries(t *testing.T) {
 	if s := p.Series[1]; err != nil || s.X[1] != results[3].Concentration || s.Y[1] != f.Value || s.Err[1] != f.Err {
 		t.Errorf("the last point of %+v is not %v (%v)", s, f, err)
 	}
-	if p := panelOf(t, Sweep(results[:2])); p.Title != "square, $c$ = 0.3" || !slices.Equal(p.Series[0].X, floats{0.5, 1}) {
+	if p := panelOf(t, Sweep(results[:2])); p.Title != "square, $c$ = 0.3" ||
+		!slices.Equal(p.Series[0].X, floats{0.5, 1}) {
 		t.Errorf("at one concentration: %+v", p)
 	}
 	p = panelOf(t, MSD(results[0], results[2], results[2]))
-	if !slices.Equal(p.Series[1].Y, results[2].MSD) || p.Series[1].Name != "$c$ = 0.6" || p.Series[2].Name != "run 2, $c$ = 0.6" {
+	if !slices.Equal(p.Series[1].Y, results[2].MSD) || p.Series[1].Name != "$c$ = 0.6" ||
+		p.Series[2].Name != "run 2, $c$ = 0.6" {
 		t.Errorf("the MSDs are %+v", p.Series)
 	}
 }
@@ -145,7 +147,8 @@ func TestSweepMap(t *testing.T) {
 	if doubts == 0 || len(p.Series[0].X) != doubts {
 		t.Errorf("%d cells are doubtful, and the markers are %+v", doubts, p.Series)
 	}
-	for want, rs := range map[string]engine.Results{"in two of": results[:3], "both belong": append(results, results[0])} {
+	refused := map[string]engine.Results{"in two of": results[:3], "both belong": append(results, results[0])}
+	for want, rs := range refused {
 		if err := SweepMap(rs).Err(); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}

@@ -47,7 +47,8 @@ func (f *Figure) Curve(name string, lo, hi float64, y func(x float64) float64, s
 		return f.reject(call("Curve", name), "the function is nil")
 	}
 	if !(lo < hi) || math.IsInf(hi-lo, 0) {
-		return f.reject(call("Curve", name), "x runs from %v to %v; both must be finite and the first the smaller", lo, hi)
+		return f.reject(call("Curve", name),
+			"x runs from %v to %v; both must be finite and the first the smaller", lo, hi)
 	}
 	const points = 201
 	xs := Linspace(lo, hi, points)

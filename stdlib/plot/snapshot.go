@@ -52,7 +52,8 @@ func Snapshot(s *engine.Snapshot) *Figure {
 	dots(site("crowder", scene.Palette(5), "circle", 1), s.Crowders...)
 	dots(site("blocked", scene.Palette(6), "rect", 1), s.Blocked...)
 	line(scene.Series{Name: "path", Color: red, Size: 1.5}, box.fold(s.Path))
-	dots(scene.Series{Name: "start", Color: scene.Palette(6), Marker: "circle", Size: 10.5, Open: true}, s.Path[:min(1, len(s.Path))]...)
+	start := s.Path[:min(1, len(s.Path))]
+	dots(scene.Series{Name: "start", Color: scene.Palette(6), Marker: "circle", Size: 10.5, Open: true}, start...)
 	dots(scene.Series{Name: "tracer", Color: red, Marker: "diamond", Size: 8.5}, s.Tracer)
 	return &Figure{panel: d}
 }
@@ -116,7 +117,8 @@ func (b periodicBox) fold(path [][]float64) (pieces [][]geometry.Vec) {
 	var last geometry.Shift
 	for i := 1; i < len(path); i++ {
 		start, end := geometry.Pad(path[i-1]), geometry.Pad(path[i])
-		along := func(t float64) geometry.Vec { return geometry.Add(start, geometry.Scale(t, geometry.Sub(end, start))) }
+		jump := geometry.Sub(end, start)
+		along := func(t float64) geometry.Vec { return geometry.Add(start, geometry.Scale(t, jump)) }
 		cuts := b.crossings(start, end)
 		for n := 1; n < len(cuts); n++ {
 			image := b.image(along((cuts[n-1] + cuts[n]) / 2))

@@ -43,7 +43,9 @@ func TestSnapshotShowsEverySiteAndTheStart(t *testing.T) {
 }
 
 func TestFoldedPathStaysOnTheLattice(t *testing.T) {
-	for _, l := range []*lattice.Lattice{lattice.Linear(), lattice.Triangular(), lattice.Kagome(), lattice.FCC(), lattice.HCP()} {
+	for _, l := range []*lattice.Lattice{
+		lattice.Linear(), lattice.Triangular(), lattice.Kagome(), lattice.FCC(), lattice.HCP(),
+	} {
 		s := snapshotOf(t, l, 200)
 		box, open := boxOf(s), slices.Concat(s.Crowders, s.Vacancies, [][]float64{s.Tracer})
 		at := func(v geometry.Vec) func([]float64) bool {
@@ -67,7 +69,8 @@ func TestFoldedPathStaysOnTheLattice(t *testing.T) {
 		}
 		want := float64(len(s.Path)-1) * geometry.Norm(l.Jumps()[0].Vector)
 		if len(pieces) < 2 || math.Abs(length-want) > 1e-6 || !at(end)(s.Tracer) {
-			t.Errorf("%v: %d pieces of length %v end at %v; want %v and %v", l, len(pieces), length, end, want, s.Tracer)
+			t.Errorf("%v: %d pieces of length %v end at %v; want %v and %v",
+				l, len(pieces), length, end, want, s.Tracer)
 		}
 	}
 }

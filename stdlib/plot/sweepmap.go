@@ -54,9 +54,12 @@ func SweepMap(results []*engine.Result) *Figure {
 			doubtful.Doubts = append(doubtful.Doubts, factor.Doubt)
 		}
 	}
-	if others := slices.DeleteFunc(slices.Clone(varying), func(k int) bool { return slices.Contains(axes[:2], k) }); len(others) > 0 {
-		other := slices.IndexFunc(results, func(r *engine.Result) bool { return describe(r, others) != describe(results[0], others) })
-		f.Note(fmt.Sprintf("the cells differ in more, such as (%s) and (%s)", describe(results[0], others), describe(results[max(other, 0)], others)))
+	others := slices.DeleteFunc(slices.Clone(varying), func(k int) bool { return slices.Contains(axes[:2], k) })
+	for _, r := range results {
+		if first, this := describe(results[0], others), describe(r, others); this != first {
+			f.Note(fmt.Sprintf("the cells differ in more, such as (%s) and (%s)", first, this))
+			break
+		}
 	}
 	f.panel.X.Log, f.panel.Y.Log = evenerInLogarithm(xs), evenerInLogarithm(ys)
 	f.Title(describe(results[0], constant(varying))).Labels(x.axis, y.axis).HeatMap(factorLabel, xs, ys, z)

@@ -1,14 +1,23 @@
 // The legend, in the place that the still has found for it. ECharts' own cannot
 // hold maths or show a dashed line through a marker, so it only hides the series.
 
-const SWATCH = 25, NAME_GAP = 4, COLUMN_GAP = 9, PADDING = 4, INSET = 5;
+const SWATCH = 25,
+  NAME_GAP = 4,
+  COLUMN_GAP = 9,
+  PADDING = 4,
+  INSET = 5;
 
 // Fills columns of the given length with the entries, as arrange in internal/still does.
 const arrange = (entries, length, size, room, text) => {
-  const items = entries.map((entry) => ({ ...entry, words: text.wrap(entry.name, size, room - SWATCH - NAME_GAP - 2 * PADDING) }));
-  let x = PADDING, height = 0;
+  const items = entries.map((entry) => ({
+    ...entry,
+    words: text.wrap(entry.name, size, room - SWATCH - NAME_GAP - 2 * PADDING),
+  }));
+  let x = PADDING,
+    height = 0;
   for (let first = 0; first < items.length; first += length) {
-    let y = PADDING / 2, width = 0;
+    let y = PADDING / 2,
+      width = 0;
     for (const item of items.slice(first, first + length)) {
       Object.assign(item, { x, y });
       [y, width] = [y + item.words.height, Math.max(width, item.words.width)];
@@ -21,9 +30,10 @@ const arrange = (entries, length, size, room, text) => {
 // Returns the legend of a panel of this width. One inside a frame that a narrow
 // page has shrunk would cover data, and so moves above.
 const legendOf = (panel, layout, width, frameWidth, text) => {
-  const { side, rows, size, x, y } = layout.legend, entries = panel.legend;
+  const { side, rows, size, x, y } = layout.legend,
+    entries = panel.legend;
   if (side === "hidden") return { side, width: 0, height: 0 };
-  const room = side === "inside" ? (layout.legend.width + INSET) * frameWidth / layout.width : width / 2;
+  const room = side === "inside" ? ((layout.legend.width + INSET) * frameWidth) / layout.width : width / 2;
   for (const shrunk of side === "above" ? [] : [size, 0.92 * size]) {
     const legend = { side, x, y, ...arrange(entries, rows, shrunk, layout.legend.width + INSET, text) };
     if (legend.width <= room && legend.height <= layout.legend.height + PADDING) return legend;
@@ -35,7 +45,9 @@ const legendOf = (panel, layout, width, frameWidth, text) => {
 };
 
 const sampleShapes = (s, x, y, scene, theme) => {
-  const points = s.x.map((dx, i) => [x + dx, y + s.y[i]]), [cx, cy] = points[0], r = s.size / 2;
+  const points = s.x.map((dx, i) => [x + dx, y + s.y[i]]),
+    [cx, cy] = points[0],
+    r = s.size / 2;
   if (s.kind === "band") return [{ type: "polygon", shape: { points }, style: tintOf(s, theme) }];
   if (s.kind === "line") return [polyline(points, penOf(s, theme))];
   const style = s.open ? { fill: theme.paper, stroke: theme.colour(s), lineWidth: 1.3 } : { fill: theme.colour(s) };
@@ -57,7 +69,11 @@ const legendShapes = (legend, frame, width, chart, scene, theme) => {
     ],
   }[legend.side];
   const rect = (x, y, width, height, style) => ({ type: "rect", shape: { x, y, width, height }, style });
-  const border = rect(left, top, legend.width, legend.height, { fill: theme.paper + "d7", stroke: "#88888890", lineWidth: 0.7 });
+  const border = rect(left, top, legend.width, legend.height, {
+    fill: theme.paper + "d7",
+    stroke: "#88888890",
+    lineWidth: 0.7,
+  });
   const entries = legend.items.map(({ name, samples, words, x, y }) => {
     [x, y] = [left + x, top + y];
     const children = [

@@ -17,9 +17,11 @@ const scale = (axis) => (v) => {
 };
 // Returns about n round values from lo to hi, with their labels.
 const linearTicks = (lo, hi, n) => {
-  const unit = 10 ** Math.floor(Math.log10((hi - lo) / n)), ticks = [];
+  const unit = 10 ** Math.floor(Math.log10((hi - lo) / n)),
+    ticks = [];
   const step = unit * [1, 2, 5, 10].find((m) => (hi - lo) / (m * unit) <= 1.25 * n);
-  const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9)), size = Math.max(-lo, hi);
+  const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9)),
+    size = Math.max(-lo, hi);
   const plain = size >= 1e-3 && size < 1e6;
   for (let k = Math.ceil(lo / step - 1e-9); k <= hi / step + 1e-9 && ticks.length < 100; k++) {
     ticks.push([k * step, plain ? (k * step).toFixed(decimals).replace("-", "−") : number(k * step, 15)]);
@@ -43,7 +45,12 @@ const logTicks = (lo, hi, n) => {
   for (let stride = Math.ceil((hi - lo) / (1.5 * n)); stride >= 1; stride--) {
     if (count((m, e) => m === 1 && e % stride === 0 && "10" + raised(e)) >= 3) return ticks;
   }
-  for (const multiples of [[1, 3], [1, 2, 5], [1, 2, 3, 5], [1, 2, 3, 5, 7]]) {
+  for (const multiples of [
+    [1, 3],
+    [1, 2, 5],
+    [1, 2, 3, 5],
+    [1, 2, 3, 5, 7],
+  ]) {
     if (count((m, e) => multiples.includes(m) && number(m * 10 ** e, 3)) >= Math.min(Math.floor(n), 4)) break;
   }
   return ticks;
@@ -52,23 +59,31 @@ const logTicks = (lo, hi, n) => {
 const ticksOf = (axis, k, lo, hi, length) => {
   const letterWidth = 7.5;
   for (let n = Math.max(3, Math.floor(length / (k ? 40 : 45))); ; n--) {
-    const ticks = (axis.log ? logTicks : linearTicks)(lo, hi, n), labels = ticks.map(([, text]) => text).filter(Boolean);
-    if (k || n <= 3 || labels.length * letterWidth * (1 + Math.max(...labels.map((text) => text.length))) <= length) return ticks;
+    const ticks = (axis.log ? logTicks : linearTicks)(lo, hi, n),
+      labels = ticks.map(([, text]) => text).filter(Boolean);
+    if (k || n <= 3 || labels.length * letterWidth * (1 + Math.max(...labels.map((text) => text.length))) <= length)
+      return ticks;
   }
 };
 // Returns a series that draws the marks of the x (k = 0) or y axis, and with ruled the lines across.
 const axisMarks = (axis, k, ruled, { ink, rule, font }) => ({
-  type: "custom", data: [0], silent: true, z: 0,
+  type: "custom",
+  data: [0],
+  silent: true,
+  z: 0,
   renderItem: ({ coordSys: f }, api) => {
-    const ends = [axis.min, axis.max].map(scale(axis)), bottom = f.y + f.height;
-    const [first, last] = ends.map((v) => api.coord([v, v])[k]), perPixel = (ends[1] - ends[0]) / (last - first);
+    const ends = [axis.min, axis.max].map(scale(axis)),
+      bottom = f.y + f.height;
+    const [first, last] = ends.map((v) => api.coord([v, v])[k]),
+      perPixel = (ends[1] - ends[0]) / (last - first);
     const [lo, hi] = (k ? [bottom, f.y] : [f.x, f.x + f.width]).map((pixel) => ends[0] + (pixel - first) * perPixel);
     const children = ticksOf(axis, k, lo, hi, k ? f.height : f.width).flatMap(([value, text]) => {
       const at = first + (scale(axis)(value) - ends[0]) / perPixel;
       const place = (inwards) => (k ? [f.x + inwards, at] : [at, bottom - inwards]);
       const line = (to, stroke) => polyline([place(0), place(to)], { stroke, lineWidth: 1 });
       if (!text) return [line(-2.5, ink)];
-      const [x, y] = place(-8), aligned = k ? { align: "right", verticalAlign: "middle" } : { align: "center" };
+      const [x, y] = place(-8),
+        aligned = k ? { align: "right", verticalAlign: "middle" } : { align: "center" };
       const style = { text, x, y, fill: ink, font: `12px ${font}`, ...aligned };
       return [line(-4.5, ink), { type: "text", style }, ...(ruled ? [line(k ? f.width : f.height, rule)] : [])];
     });

@@ -23,8 +23,8 @@ type audience struct {
 	parent   message.Header
 	count    int
 	silent   bool
-	watched  bool // a person is there, as the request allows input
-	notebook bool // the client keeps the cell's outputs, and honours clear_output
+	watched  bool   // a person is there, as the request allows input
+	notebook bool   // the client keeps the cell's outputs, and honours clear_output
 	cell     string // the client's id for it, or else that of the request
 }
 

@@ -38,7 +38,8 @@ var places = map[string]Place{
 
 // ParsePlace reads the name of a place. It also knows those of Matplotlib, such as "upper center".
 func ParsePlace(name string) (Place, error) {
-	usual := strings.NewReplacer("upper", "top", "lower", "bottom", "centre", "center", "-", " ").Replace(strings.ToLower(name))
+	synonyms := strings.NewReplacer("upper", "top", "lower", "bottom", "centre", "center", "-", " ")
+	usual := synonyms.Replace(strings.ToLower(name))
 	if place, ok := places[strings.TrimSuffix(strings.TrimPrefix(usual, "center "), " center")]; ok {
 		return place, nil
 	}
@@ -125,7 +126,8 @@ func samples(series []Series) []Series {
 			if s.Joined {
 				include(&lines, line(s, JoinWidth, nil, nil))
 			}
-			look := Series{Kind: Points, Color: s.Color, Marker: s.Marker, Size: min(max(s.Size, 3), 7.5), Open: s.hollow()}
+			look := Series{Kind: Points, Color: s.Color, Marker: s.Marker, Open: s.hollow()}
+			look.Size = min(max(s.Size, 3), 7.5) // visible, and within a line of the legend
 			if slices.ContainsFunc(s.Err, func(e float64) bool { return e > 0 }) {
 				look.Err = Values{high + 0.5}
 			}

@@ -69,7 +69,8 @@ func layOut(s *scene.Scene) (*page, error) {
 	for panels := range slices.Chunk(s.Panels, s.Columns) {
 		var row []*plot
 		for i, panel := range panels {
-			row = append(row, newPlot(panel, rect{float64(i) * width, pg.height, float64(i+1) * width, pg.height + height}))
+			left := float64(i) * width
+			row = append(row, newPlot(panel, rect{left, pg.height, left + width, pg.height + height}))
 		}
 		// A legend that finds no room inside moves above, which changes the frames of the row.
 		for settled := false; !settled; {
@@ -131,7 +132,8 @@ func setFrames(row []*plot, height float64, fixed bool) bool {
 	for _, p := range row {
 		frame := max(height-above-below, 0.72*height)
 		if p.Picture {
-			frame = min(max(frame, 0.9*height, leastPicture), (p.box.width()-2*margin)*(p.Y.Max-p.Y.Min)/(p.X.Max-p.X.Min))
+			atFullWidth := (p.box.width() - 2*margin) * (p.Y.Max - p.Y.Min) / (p.X.Max - p.X.Min)
+			frame = min(max(frame, 0.9*height, leastPicture), atFullWidth)
 		}
 		if p.legend.Side == scene.Beside {
 			frame = max(frame, p.legend.Height)

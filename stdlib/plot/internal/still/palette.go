@@ -26,7 +26,9 @@ func quantize(img *image.RGBA) image.Image {
 			areas[c] += n / 4
 		}
 	})
-	shades := slices.SortedFunc(maps.Keys(counts), func(a, b uint32) int { return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b)) })
+	shades := slices.SortedFunc(maps.Keys(counts), func(a, b uint32) int {
+		return cmp.Or(counts[b]-counts[a], cmp.Compare(a, b))
+	})
 	out := image.NewPaletted(img.Rect, nil)
 	var palette []uint32
 	indexes := make(map[uint32]uint8, len(shades))

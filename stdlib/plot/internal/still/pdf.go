@@ -92,7 +92,7 @@ func (p *pdf) text(l label) {
 		face := faceOf(run)
 		if !p.added[face] {
 			p.added[face] = true
-			p.doc.AddUTF8FontFromBytes("DejaVuSans", face.style, bytes.Clone(face.ttf)) // making the subset writes to it
+			p.doc.AddUTF8FontFromBytes("DejaVuSans", face.style, bytes.Clone(face.ttf)) // subsetting writes to it
 		}
 		p.doc.SetFont("DejaVuSans", face.style, run.Size*em)
 		p.doc.Text(x+(run.X-l.anchor*l.Width)*em, y-run.Y*em, drawable(run.Text))

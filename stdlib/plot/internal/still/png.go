@@ -89,9 +89,10 @@ func (r raster) text(l label) {
 	if l.upright {
 		r.c.Rotate(math.Pi / 2)
 	}
+	em := vg.Length(l.size * pointsPerPixel)
 	for _, run := range l.Runs {
-		face := font.Face{Font: font.Font{Size: font.Length(run.Size * l.size * pointsPerPixel)}, Face: faceOf(run).font()}
-		r.c.FillString(face, pt(run.X-l.anchor*l.Width, run.Y).Scale(vg.Length(l.size*pointsPerPixel)), drawable(run.Text))
+		face := font.Face{Font: font.Font{Size: em * vg.Length(run.Size)}, Face: faceOf(run).font()}
+		r.c.FillString(face, pt(run.X-l.anchor*l.Width, run.Y).Scale(em), drawable(run.Text))
 	}
 }
 

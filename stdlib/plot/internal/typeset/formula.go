@@ -208,8 +208,10 @@ func radical(body Box, size float64) Box {
 	top, bottom := max(body.Ascent, ascent*size)+1.5*clearance*size, min(0, descent*size/2-body.Descent)
 	hook := bottom + 0.45*size
 	sign := Box{
-		Stroke: [][2]float64{{0.04 * size, hook - 0.06*size}, {0.16 * size, hook}, {0.32 * size, bottom}, {0.58 * size, top}},
-		Gap:    0.58 * size, Ascent: top, Descent: math.Abs(bottom),
+		Stroke: [][2]float64{
+			{0.04 * size, hook - 0.06*size}, {0.16 * size, hook}, {0.32 * size, bottom}, {0.58 * size, top},
+		},
+		Gap: 0.58 * size, Ascent: top, Descent: math.Abs(bottom),
 	}
 	margin := Box{Gap: clearance * size}
 	return row(sign, stack(false, row(margin, body, margin), rule(top)).spaced(clearance*size))

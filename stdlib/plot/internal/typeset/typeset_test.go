@@ -69,8 +69,8 @@ func TestScriptsAndFractions(t *testing.T) {
 }
 
 func TestAnyTeXIsSetOrLeft(t *testing.T) {
-	tokens := strings.Fields(`$ $ $ x 2 _ ^ ' { } \frac \sqrt [ ] \left( \right) \hat \overline \text{a} \sum \not = - \, \\ \ %
-		\underbrace \overset \binom \big| \mathbf \displaystyle \label{a} \xrightarrow`)
+	tokens := strings.Fields(`$ $ $ x 2 _ ^ ' { } \frac \sqrt [ ] \left( \right) \hat \overline \text{a}
+		\sum \not = - \, \\ \ % \underbrace \overset \binom \big| \mathbf \displaystyle \label{a} \xrightarrow`)
 	rapid.Check(t, func(t *rapid.T) {
 		source := "$" + strings.Join(rapid.SliceOfN(rapid.SampledFrom(tokens), 1, 8).Draw(t, "tokens"), " ") + "$"
 		if p := placed(source); !(p.Width >= 0 && p.Ascent+p.Descent >= 0) {
