@@ -27,13 +27,13 @@ const arrange = (entries, length, size, room, text) => {
   return { items, size, width: x - COLUMN_GAP + PADDING, height };
 };
 
-// Returns the legend of a panel of this width. One inside a frame that a narrow
-// page has shrunk would cover data, and so moves above.
+// Returns the legend of a panel of this width. One that would cover data, in a
+// frame that a narrow page has shrunk, moves above.
 const legendOf = (panel, layout, width, frameWidth, text) => {
   const { side, rows, size, x, y } = layout.legend,
     entries = panel.legend;
   if (side === "hidden") return { side, width: 0, height: 0 };
-  const room = side === "inside" ? ((layout.legend.width + INSET) * frameWidth) / layout.width : width / 2;
+  const room = side === "inside" ? ((layout.legend.room + INSET) * frameWidth) / layout.width : width / 2;
   for (const shrunk of side === "above" ? [] : [size, 0.92 * size]) {
     const legend = { side, x, y, ...arrange(entries, rows, shrunk, layout.legend.width + INSET, text) };
     if (legend.width <= room && legend.height <= layout.legend.height + PADDING) return legend;

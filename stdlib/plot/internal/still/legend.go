@@ -26,6 +26,9 @@ type legend struct {
 	Size   float64 `json:"size"`
 	Width  float64 `json:"width"`
 	Height float64 `json:"height"`
+	// Room is how wide a legend inside could be in its place. On a narrow page
+	// the frame shrinks, and a live chart's legend takes a larger share of it.
+	Room float64 `json:"room"`
 
 	items []item
 }
@@ -114,7 +117,7 @@ func (p *plot) placeLegend() bool {
 	width, height := p.frame.width()-2*inset, p.frame.height()-2*inset
 	if p.Place.Side == scene.Inside {
 		p.legend = narrowest(p.Legend, width, height)
-		p.legend.Place = p.Place
+		p.legend.Place, p.legend.Room = p.Place, width
 		return p.legend.Width <= width && p.legend.Height <= height
 	}
 	covered := newCoverage(p.frame)
@@ -137,6 +140,7 @@ func (p *plot) placeLegend() bool {
 			for _, p.legend = range all {
 				for _, p.legend.Place = range places {
 					if p.legend.Width <= width && p.legend.Height <= height && covered.clear(p.legendBox()) {
+						p.legend.Room = p.room(covered, width)
 						return true
 					}
 				}
@@ -144,6 +148,15 @@ func (p *plot) placeLegend() bool {
 		}
 	}
 	return false
+}
+
+// room returns how wide the legend could grow, up to the limit, and still cover nothing.
+func (p *plot) room(covered *coverage, limit float64) float64 {
+	wider := *p
+	for wider.legend.Width <= limit && covered.clear(wider.legendBox()) {
+		wider.legend.Width += cellSize
+	}
+	return wider.legend.Width - cellSize
 }
 
 func (p *plot) legendBox() rect {
