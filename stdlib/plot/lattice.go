@@ -29,7 +29,7 @@ func Lattice(l *lattice.Lattice) *Figure {
 	if whole {
 		d.Series = append(d.Series, outline(n.cell, n.dim))
 	} else {
-		d.Notes = append(d.Notes, n.partNote(sites))
+		d.Notes = append(d.Notes, fmt.Sprintf("%d sites around one of the %d in the cell", len(sites), len(n.basis)))
 	}
 	d.Series = slices.Concat(d.Series, n.bonds(sites), n.dots(sites))
 	return &Figure{panel: d}
@@ -159,10 +159,6 @@ func (n *network) patch() (sites []node, whole bool) {
 		}
 	}
 	return sites, whole
-}
-
-func (n *network) partNote(sites []node) string {
-	return fmt.Sprintf("%d sites around one of the %d in the cell", len(sites), len(n.basis))
 }
 
 // trace adds a line through the positions to s, after a gap.

@@ -1,6 +1,7 @@
 package plot
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -10,8 +11,11 @@ import (
 	"github.com/tracerlab/tracerlab/stdlib/plot/internal/scene"
 )
 
-// mostInCell is the most sites of a conventional cell that can be told apart in a picture.
-const mostInCell = 800
+// Beyond these bounds, the sites in a picture of a whole cell cannot be told apart.
+const (
+	mostInCell  = 800
+	mostSlender = 20 // its longest edge over its shortest, which is large for a slab in a vacuum
+)
 
 // newSolid returns an empty model that stands on the base of the cell. It is seen from a little above
 // and aside, at angles at which no site of the cubic and close-packed cells hides another.
@@ -31,7 +35,8 @@ func (n *network) solid(l *lattice.Lattice) scene.Draft {
 	var sites []crystal.Site
 	var bonds []bond
 	var edges [][2]geometry.Vec
-	if cell.Count() <= mostInCell {
+	lengths := []float64{geometry.Norm(cell.Vectors[0]), geometry.Norm(cell.Vectors[1]), geometry.Norm(cell.Vectors[2])}
+	if cell.Count() <= mostInCell && slices.Max(lengths) <= mostSlender*slices.Min(lengths) {
 		sites, edges = cell.Sites(), cell.Edges()
 		bonds = n.bondsIn(cell, sites)
 		d.Notes = []string{cell.String()}
@@ -41,17 +46,14 @@ func (n *network) solid(l *lattice.Lattice) scene.Draft {
 			sites = append(sites, crystal.Site{Index: s.index, At: n.position(s)})
 		}
 		n.eachBond(nodes, func(s node, j lattice.Jump) { bonds = append(bonds, bond{n.position(s), j, 1}) })
-		d.Notes = []string{n.partNote(nodes)}
+		d.Notes = []string{fmt.Sprintf("%d sites; too large to draw whole: %v", len(nodes), cell)}
 	}
 
-	spacing := math.Cbrt(math.Abs(n.cell.Det()) / float64(len(n.basis)))
-	shortest := spacing
 	var rates []float64
 	for _, b := range bonds {
-		shortest, rates = min(shortest, geometry.Norm(b.Vector)), append(rates, b.Rate)
+		rates = append(rates, b.Rate)
 	}
-	radius := max(0.12*shortest, 0.08*spacing) // a few sites that nearly touch must not shrink all to dots
-
+	radius := n.ballRadius()
 	outline := m.Add(scene.Look{Color: scene.Palette(4), Width: 3})
 	for _, e := range edges {
 		m.Sticks = append(m.Sticks, edgeSticks(e, sites, bonds, radius, outline)...)
@@ -75,6 +77,18 @@ func (n *network) solid(l *lattice.Lattice) scene.Draft {
 		m.Balls = append(m.Balls, scene.Ball{At: s.At, Look: firstKind + slices.Index(names, kinds[s.Index])})
 	}
 	return d
+}
+
+// ballRadius is a share of the distance between neighbouring sites. It takes the median
+// jump, since a few sites that nearly touch must not shrink all to dots.
+func (n *network) ballRadius() float64 {
+	var lengths []float64
+	for _, j := range slices.Concat(n.jumps...) {
+		lengths = append(lengths, geometry.Norm(j.Vector))
+	}
+	slices.Sort(lengths)
+	spacing := math.Cbrt(math.Abs(n.cell.Det()) / float64(len(n.basis)))
+	return 0.12 * min(spacing, lengths[len(lengths)/2])
 }
 
 // A bond is a jump from a position, of which a share is drawn.

@@ -79,6 +79,18 @@ func TestBondsThatLeaveTheCellAreDrawnToItsFaces(t *testing.T) {
 	}
 }
 
+func TestSlabInAVacuumShowsItsBonds(t *testing.T) {
+	l, err := lattice.New(lattice.Spec{
+		Cell: [][]float64{{1, 0, 0}, {0, 1, 0}, {0, 0, 40}}, Sites: [][]float64{{0, 0, 0}}, Shells: []float64{1},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if m := panelOf(t, Lattice(l)).Model; len(m.Balls) != 7*7 || len(m.Sticks) != 2*7*6 {
+		t.Errorf("got %d sites and %d lines; want a square of 7 by 7", len(m.Balls), len(m.Sticks))
+	}
+}
+
 func TestSolidSnapshotHasEverySiteAndACell(t *testing.T) {
 	s := snapshotOf(t, lattice.FCC(), 2)
 	m := panelOf(t, Snapshot(s)).Model
