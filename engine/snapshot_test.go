@@ -22,7 +22,8 @@ func TestSnapshotsAreThoseOfOneTrajectory(t *testing.T) {
 				t.Fatalf("got %v, %v", all, err)
 			}
 			for i, time := range times {
-				if one, err := engine.TakeSnapshot(t.Context(), gas, time, opts); err != nil || !reflect.DeepEqual(all[i], one) {
+				one, err := engine.TakeSnapshot(t.Context(), gas, time, opts)
+				if err != nil || !reflect.DeepEqual(all[i], one) {
 					t.Errorf("at %v, got %v; alone it is %v, %v", time, all[i], one, err)
 				}
 			}

@@ -57,7 +57,7 @@ func newInteraction(f any, controls []Control) (i frontend.Interaction, err erro
 	case len(controls) == 0:
 		return i, fmt.Errorf("there are no controls; add one such as display.Slider(%q, 0, 1, 0.5)", "c")
 	case t.NumIn()-first != len(controls) || t.IsVariadic():
-		return i, fmt.Errorf("a %v does not take one argument for each control, of which there are %d", t, len(controls))
+		return i, fmt.Errorf("a %v does not take one argument for each control; there are %d", t, len(controls))
 	case t.NumOut() > 2 || t.NumOut() == 2 && !fails:
 		return i, fmt.Errorf("a %v returns more than a value and an error", t)
 	}

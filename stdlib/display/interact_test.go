@@ -27,7 +27,7 @@ func TestControlsThatDoNotFit(t *testing.T) {
 	for want, call := range map[string]func(){
 		"must be a function":           func() { Interact(3, c) },
 		"no controls":                  func() { Interact(func() {}) },
-		"of which there are 2":         func() { Interact(number, c, c) },
+		"there are 2":                  func() { Interact(number, c, c) },
 		"more than a value":            func() { Interact(func(float64) (a, b int) { return }, c) },
 		"takes string":                 func() { Interact(func(string) {}, c) },
 		"cannot hold 0.5":              func() { Interact(func(int) {}, c) },

@@ -26,7 +26,7 @@ func bindSlider(s frontend.Control, log bool, t reflect.Type) (binding, error) {
 	case !isNumber(zero):
 		return binding{}, fmt.Errorf("a slider sets a number, but the function takes %v", t)
 	case !(span > 0) || math.IsInf(span, 0):
-		return binding{}, fmt.Errorf("its ends are %v and %v; they must be finite, and the first the smaller", s.Min, s.Max)
+		return binding{}, fmt.Errorf("its ends are %v and %v; they must be finite, and in order", s.Min, s.Max)
 	case !(s.Value >= s.Min && s.Value <= s.Max):
 		return binding{}, fmt.Errorf("the initial value %v is not between the ends %v and %v", s.Value, s.Min, s.Max)
 	case log && s.Min <= 0:
@@ -98,7 +98,8 @@ func rounded(v float64, digits int) float64 {
 
 func listSlider(s frontend.Control, values []float64, t reflect.Type) binding {
 	list := frontend.Control{
-		Kind: frontend.ListSlider, Name: s.Name, Max: float64(len(values) - 1), Value: float64(slices.Index(values, s.Value)),
+		Kind: frontend.ListSlider, Name: s.Name,
+		Max: float64(len(values) - 1), Value: float64(slices.Index(values, s.Value)),
 	}
 	argument := func(index float64) reflect.Value { return reflect.ValueOf(values[int(index)]).Convert(t) }
 	for i := range values {

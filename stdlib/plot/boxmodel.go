@@ -46,13 +46,13 @@ func newBoxModel(s *engine.Snapshot) boxModel {
 		diameter, flat = min(0.5, 1/math.Sqrt(math.Cbrt(float64(len(sites)))))*m.box.spacing, 0
 		tracer = 0.6 * m.box.spacing
 	}
-	red, faint := scene.Palette(1), scene.Color{Light: "#d8d8d8", Dark: "#3c3c3c"}
+	red, black, faint := scene.Palette(1), scene.Palette(6), scene.Color{Light: "#d8d8d8", Dark: "#3c3c3c"}
 	m.Looks = []scene.Look{
 		lookVacancy: {Name: "vacancy", Color: scene.Grey(), Marker: "circle", Diameter: diameter / 4, Layer: flat},
 		lookCrowder: {Name: "crowder", Color: scene.Palette(5), Marker: "circle", Diameter: diameter, Layer: flat},
-		lookBlocked: {Color: scene.Palette(6), Marker: "rect", Diameter: diameter, Layer: flat},
+		lookBlocked: {Color: black, Marker: "rect", Diameter: diameter, Layer: flat},
 		lookTracer:  {Name: "tracer", Color: red, Marker: "circle", Diameter: tracer, Layer: 5},
-		lookStart:   {Name: "start", Color: scene.Palette(6), Marker: "circle", Diameter: 0.6 * tracer, Open: true, Layer: 4},
+		lookStart:   {Name: "start", Color: black, Marker: "circle", Diameter: 0.6 * tracer, Open: true, Layer: 4},
 		lookPath:    {Name: "path", Color: red, Width: 2, Layer: 3},
 		lookBox:     {Color: scene.Grey(), Width: 1},
 		lookBond:    {Color: faint, Width: 1},

@@ -66,7 +66,8 @@ func filmModel(snapshots []*engine.Snapshot) (boxModel, error) {
 	previous := &engine.Snapshot{Path: snapshots[0].Path[:1], Time: snapshots[0].Time}
 	for i, s := range snapshots {
 		known := len(previous.Path)
-		if s.Time < previous.Time || len(s.Path) < known || !slices.EqualFunc(s.Path[:known], previous.Path, slices.Equal) {
+		goesOn := len(s.Path) >= known && slices.EqualFunc(s.Path[:known], previous.Path, slices.Equal)
+		if s.Time < previous.Time || !goesOn {
 			return m, fmt.Errorf("snapshot %d does not go on from the one before; take all with one call of "+
 				"engine.TakeSnapshots", i+1)
 		}
@@ -86,7 +87,8 @@ func filmModel(snapshots []*engine.Snapshot) (boxModel, error) {
 		if decimals > 4 || s.Time >= 1e7 || s.Time == snapshots[0].Time && decimals == 0 {
 			caption = fmt.Sprintf("t = %.6g", s.Time)
 		}
-		m.Frames, previous = append(m.Frames, scene.Frame{Caption: caption, Looks: string(looks), Sticks: len(m.Sticks)}), s
+		m.Frames = append(m.Frames, scene.Frame{Caption: caption, Looks: string(looks), Sticks: len(m.Sticks)})
+		previous = s
 	}
 	return m, nil
 }
@@ -106,7 +108,8 @@ func (a *Animation) Size(width, height float64) *Animation {
 // FrameRate sets how many frames are shown in a second, from 0.1 to 50. It is 10 at first.
 func (a *Animation) FrameRate(perSecond float64) *Animation {
 	if !(perSecond >= slowestFrameRate && perSecond <= fastestFrameRate) {
-		a.figure.reject("FrameRate", "the rate is %v; it must be from %v to %v", perSecond, slowestFrameRate, fastestFrameRate)
+		a.figure.reject("FrameRate", "the rate is %v; it must be from %v to %v",
+			perSecond, slowestFrameRate, fastestFrameRate)
 	} else if m := a.figure.panel.Model; m != nil {
 		m.Rate = perSecond
 		a.figure.changed().corrected("FrameRate")

@@ -100,7 +100,8 @@ func TestWrongFilms(t *testing.T) {
 		"FrameRate":               Film(good).FrameRate(0),
 		"make one with plot.Film": new(Animation),
 	} {
-		if err := film.Save(filepath.Join(t.TempDir(), "film.gif")); err == nil || !strings.Contains(err.Error(), want) {
+		err := film.Save(filepath.Join(t.TempDir(), "film.gif"))
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v; want %q in it", err, want)
 		}
 	}

@@ -132,14 +132,16 @@ func (n *network) bondsIn(cell *crystal.Cell, sites []crystal.Site) (bonds []bon
 
 // edgeSticks returns an edge of the outline, without what is inside the balls on it. Sticks are painted in
 // the order of their middles. So a piece that a bond covers has that bond's ends, and any other is short.
-func edgeSticks(edge [2]geometry.Vec, sites []crystal.Site, bonds []bond, radius float64, look int) (sticks []scene.Stick) {
+func edgeSticks(edge [2]geometry.Vec, sites []crystal.Site, bonds []bond, radius float64, look int) []scene.Stick {
 	const pieces = 4
+	var sticks []scene.Stick
 	line := bond{at: edge[0], Jump: lattice.Jump{Vector: geometry.Sub(edge[1], edge[0])}}
 	length := geometry.Norm(line.Vector)
 	near := func(a, b geometry.Vec) bool { return geometry.Norm(geometry.Sub(a, b)) < radius/4 }
 	centres := []float64{-radius / length, 1 + radius/length} // balls just beyond the ends, which hide nothing
 	for _, s := range sites {
-		if share := geometry.Dot(geometry.Sub(s.At, line.at), line.Vector) / length / length; near(s.At, line.along(share)) {
+		share := geometry.Dot(geometry.Sub(s.At, line.at), line.Vector) / length / length
+		if near(s.At, line.along(share)) {
 			centres = append(centres, share)
 		}
 	}

@@ -121,7 +121,8 @@ func TestSolidSnapshotHasEverySiteAndACell(t *testing.T) {
 
 // Data on a picture are in the coordinates of its still, and would not turn with it.
 func TestPictureWithDataDoesNotTurn(t *testing.T) {
-	if p := panelOf(t, Lattice(lattice.BCC()).Points("mine", floats{0}, floats{0})); p.Model != nil || len(p.Series) < 9 {
+	p := panelOf(t, Lattice(lattice.BCC()).Points("mine", floats{0}, floats{0}))
+	if p.Model != nil || len(p.Series) < 9 {
 		t.Errorf("the panel has %d series, and the model %v", len(p.Series), p.Model)
 	}
 }

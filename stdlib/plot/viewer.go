@@ -24,7 +24,7 @@ func onlyModels(s *scene.Scene) bool {
 }
 
 // viewerHTML returns the still, and the script that replaces it by models to turn and to play. It needs no library.
-func viewerHTML(s *scene.Scene, still string) (string, error) {
+func viewerHTML(s *scene.Scene, img string) (string, error) {
 	type panel struct {
 		Title  string       `json:"title"`
 		Notes  []string     `json:"notes"`
@@ -47,7 +47,8 @@ func viewerHTML(s *scene.Scene, still string) (string, error) {
 	// Each script draws the figures that were made for it, and so leaves alone
 	// those that another version saved in the same notebook.
 	kind := fmt.Sprintf("%.4x", sha256.Sum256([]byte(viewer)))
-	return fmt.Sprintf(`<div class="tracerlab-figure tex2jax_ignore mathjax_ignore"><div class="tracerlab-still">%s</div>
+	return fmt.Sprintf(`<div class="tracerlab-figure tex2jax_ignore mathjax_ignore">
+<div class="tracerlab-still">%s</div>
 <script type="application/json" data-tracerlab-model=%q>%s</script>
-<script>(%s)(%[2]q);</script></div>`, still, kind, data, echarts.Compact(viewer)), err
+<script>(%s)(%[2]q);</script></div>`, img, kind, data, echarts.Compact(viewer)), err
 }

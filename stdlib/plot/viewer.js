@@ -24,8 +24,10 @@ function (kind) {
 
   // Returns the middle of the model, and half the width and height that it needs however it is turned.
   const boundsOf = (model) => {
-    const points = [...model.balls, ...model.sticks].flatMap((m) => (m.length > 4 ? [m.slice(1, 4), m.slice(4)] : [m.slice(1)]));
-    const ends = [0, 1, 2].map((k) => points.reduce(([lo, hi], p) => [Math.min(lo, p[k]), Math.max(hi, p[k])], [Infinity, -Infinity]));
+    const points = [...model.balls, ...model.sticks]
+      .flatMap((m) => (m.length > 4 ? [m.slice(1, 4), m.slice(4)] : [m.slice(1)]));
+    const ends = [0, 1, 2].map((k) =>
+      points.reduce(([lo, hi], p) => [Math.min(lo, p[k]), Math.max(hi, p[k])], [Infinity, -Infinity]));
     const middle = ends.map(([lo, hi]) => (lo + hi) / 2);
     const radius = points.reduce((most, p) => Math.max(most, Math.hypot(...p.map((v, k) => v - middle[k]))), 0);
     const margin = 0.6 * Math.max(...model.looks.map((look) => look.diameter ?? 0));
@@ -76,13 +78,15 @@ function (kind) {
     const see = (m, i) => axes.map((axis) => dot(axis, [m[i] - middle[0], m[i + 1] - middle[1], m[i + 2] - middle[2]]));
     const mark = (look, from, to) => ({
       look, near: (from[2] + to[2]) / 2, radius: (unit * (look.diameter ?? 0)) / 2,
-      x: width / 2 + unit * from[0], y: height / 2 - unit * from[1], toX: width / 2 + unit * to[0], toY: height / 2 - unit * to[1],
+      x: width / 2 + unit * from[0], y: height / 2 - unit * from[1],
+      toX: width / 2 + unit * to[0], toY: height / 2 - unit * to[1],
     });
     const marks = [
       ...model.sticks.slice(0, frame?.sticks).map((s) => mark(model.looks[s[0]], see(s, 1), see(s, 4))),
       ...model.balls.map((b, i) => mark(model.looks[frame ? frame.looks[i] : b[0]], see(b, 1), see(b, 1))),
     ].sort((a, b) => a.look.layer - b.look.layer || a.near - b.near);
-    const [far, near] = marks.reduce(([lo, hi], m) => [Math.min(lo, m.near), Math.max(hi, m.near)], [Infinity, -Infinity]);
+    const [far, near] =
+      marks.reduce(([lo, hi], m) => [Math.min(lo, m.near), Math.max(hi, m.near)], [Infinity, -Infinity]);
     for (const m of marks) {
       const faded = m.look.layer === 0 && near > far ? (0.55 * (near - m.near)) / (near - far) : 0;
       if (!state.hidden.has(m.look)) paint(g, m.look, m, { dark, faded, solid: model.solid });
@@ -92,7 +96,8 @@ function (kind) {
     Object.assign(g, { font: "11px sans-serif", textAlign: "center", textBaseline: "middle" });
     for (const [k, name] of [..."xyz"].entries()) {
       const at = (length) => [32 + length * axes[0][k], height - 32 - length * axes[1][k]], [toX, toY] = at(20);
-      paint(g, { color: { light: "#777777", dark: "#9a9a9a" }, width: 1 }, { x: 32, y: height - 32, toX, toY }, { dark, faded: 0 });
+      const grey = { color: { light: "#777777", dark: "#9a9a9a" }, width: 1 };
+      paint(g, grey, { x: 32, y: height - 32, toX, toY }, { dark, faded: 0 });
       g.fillStyle = g.strokeStyle;
       g.fillText(name, ...at(27));
     }
@@ -139,7 +144,8 @@ function (kind) {
   const addPlayer = (parent, { frames, rate }, state, redraw) => {
     const row = add(parent, "div", { display: "flex", alignItems: "center", gap: "10px", padding: "4px 8px" });
     const button = add(row, "button", { width: "5em", cursor: "pointer" }, { type: "button" });
-    const slider = add(row, "input", { flex: "1", minWidth: "0" }, { type: "range", max: frames.length - 1, ariaLabel: "Frame" });
+    const slider = add(row, "input", { flex: "1", minWidth: "0" },
+      { type: "range", max: frames.length - 1, ariaLabel: "Frame" });
     const longest = frames.reduce((most, frame) => Math.max(most, frame.caption.length), 0);
     const caption = add(row, "output", { width: longest + 1 + "ch", textAlign: "left", whiteSpace: "pre" });
     let timer;
@@ -176,7 +182,8 @@ function (kind) {
     const state = { azimuth: model.azimuth, elevation: model.elevation, zoom: 1, hidden: new Set() };
     const { middle, half } = boundsOf(model);
     const heading = write(parent, title, 14);
-    const legend = add(parent, "div", { display: "flex", flexWrap: "wrap", justifyContent: "center", gap: "2px 12px", margin: "4px" });
+    const legend = add(parent, "div",
+      { display: "flex", flexWrap: "wrap", justifyContent: "center", gap: "2px 12px", margin: "4px" });
     const canvas = add(parent, "canvas", { display: "block" }, { role: "img", ariaLabel: heading.textContent });
     let waiting = false;
     const redraw = () => {
@@ -198,7 +205,8 @@ function (kind) {
       waiting = false;
       const width = parent.clientWidth, dark = isDark(parent);
       if (!width) return;
-      const fit = Math.min((width - 8) / half[0], (mostHeight - 8) / half[1]) / 2, height = Math.ceil(2 * fit * half[1]) + 8;
+      const fit = Math.min((width - 8) / half[0], (mostHeight - 8) / half[1]) / 2;
+      const height = Math.ceil(2 * fit * half[1]) + 8;
       drawModel(surface(canvas, width, height), model, state, { middle, unit: fit * state.zoom, width, height, dark });
       const largest = Math.max(...samples.map(({ look }) => look.diameter ?? 0));
       for (const { look, sample } of samples) {
@@ -219,7 +227,8 @@ function (kind) {
       const write = (parent, source, size) =>
         parent.appendChild(text.element(source ?? "", size, scene.width / scene.columns, "currentColor", true));
       write(element, scene.title, 15);
-      const table = add(element, "div", { display: "grid", gridTemplateColumns: `repeat(${scene.columns}, minmax(0, 1fr))` });
+      const table = add(element, "div",
+        { display: "grid", gridTemplateColumns: `repeat(${scene.columns}, minmax(0, 1fr))` });
       const panels = scene.panels.map((panel) => addPanel(add(table, "div"), panel, scene.height, write));
       // A change of theme shows in the attributes of the page. A figure that has left the page stops
       // watching them, so that it can be freed, and starts again if a notebook puts it back.

@@ -117,7 +117,8 @@ func (k *Kernel) rerun(p *panel) {
 		case err := <-done:
 			k.out.divert(nil)
 			failure, _ := errors.AsType[*cell.Error](err)
-			if failure != nil && failure.Kind != supervisor.KindFatal && context.Cause(ctx) == supervisor.ErrSuperseded {
+			superseded := context.Cause(ctx) == supervisor.ErrSuperseded
+			if superseded && failure != nil && failure.Kind != supervisor.KindFatal {
 				return
 			}
 			c.Fail(failure)

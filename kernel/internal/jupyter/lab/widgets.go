@@ -34,7 +34,8 @@ func widgetArguments(ctx context.Context, command []string, yes bool) ([]string,
 	data := filepath.Join(folder, "share", "jupyter")
 	if !hasWidgets(data) {
 		python, private := command[0], command[0] == privateEnvironment(cache).python()
-		question := fmt.Sprintf("Sliders need jupyterlab_widgets. Install version %s from PyPI into %s?", widgetsVersion, folder)
+		question := fmt.Sprintf("Sliders need jupyterlab_widgets. Install version %s from PyPI into %s?",
+			widgetsVersion, folder)
 		// A JupyterLab that needs no answer must not wait for one where nobody types.
 		if !yes && !private && (!term.IsTerminal(int(os.Stdin.Fd())) || !agree(ctx, question)) {
 			return nil, errors.New("jupyterlab_widgets is not installed; to add it, run tracerlab lab --yes")
@@ -83,8 +84,8 @@ func installWidgets(ctx context.Context, python, folder string) error {
 		return err
 	}
 	defer func() { _ = os.RemoveAll(staging) }()
-	cmd := exec.CommandContext(ctx, python, "-m", "pip", "install", "--quiet", "--no-input", "--disable-pip-version-check",
-		"--retries=1", "--no-deps", "--target", staging, "jupyterlab_widgets=="+widgetsVersion)
+	cmd := exec.CommandContext(ctx, python, "-m", "pip", "install", "--quiet", "--no-input", "--no-deps",
+		"--disable-pip-version-check", "--retries=1", "--target", staging, "jupyterlab_widgets=="+widgetsVersion)
 	cmd.Stdout, cmd.Stderr = os.Stderr, os.Stderr
 	if err := cmd.Run(); err != nil {
 		return fmt.Errorf("python -m pip: %w", err)

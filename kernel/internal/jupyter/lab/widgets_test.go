@@ -66,7 +66,8 @@ func TestSettingUpWidgets(t *testing.T) {
 			}
 			log, _ := os.ReadFile(filepath.Join(home, "log"))
 			if n := strings.Count(string(log), "install"); n != c.wantInstalls || extensions != c.wantExtensions {
-				t.Errorf("%d installs and %d extensions; want %d and %d", n, extensions, c.wantInstalls, c.wantExtensions)
+				t.Errorf("%d installs and %d extensions; want %d and %d",
+					n, extensions, c.wantInstalls, c.wantExtensions)
 			}
 		})
 	}
@@ -77,7 +78,8 @@ func TestFirstPage(t *testing.T) {
 	if got := firstPage(with, nil); !slices.Equal(got, []string{"--LabApp.default_url=/lab/tree/start-here.ipynb"}) {
 		t.Errorf("got %q", got)
 	}
-	if got := append(firstPage(fstest.MapFS{}, nil), firstPage(with, []string{"--LabApp.default_url=/lab"})...); got != nil {
+	got := append(firstPage(fstest.MapFS{}, nil), firstPage(with, []string{"--LabApp.default_url=/lab"})...)
+	if got != nil {
 		t.Errorf("with no such notebook, or the user's own choice, got %q", got)
 	}
 }

@@ -48,11 +48,12 @@ func NewPanel(controls []frontend.Control, outputs *Recording) *Panel {
 	}
 	text := add(newStyle("HTMLStyle", object{}))
 	p.status = add(newModel(controlsModule, "HTML", object{"layout": plain.reference(), "style": text.reference()}))
-	p.output = add(newModel(outputModule, "Output", object{"layout": plain.reference(), "outputs": outputs.forWidget()}))
+	p.output = add(newModel(outputModule, "Output", object{"layout": plain.reference()}))
 	children = append(children, p.status.reference(), p.output.reference())
 	p.box = add(newModel(controlsModule, "VBox", object{"layout": plain.reference(), "children": children}))
 	p.nothing = add(newModel(controlsModule, "VBox", object{"layout": plain.reference()}))
 	p.SetStatus("")
+	p.SetOutputs(outputs)
 	return p
 }
 

@@ -94,7 +94,9 @@ func (r *Recording) forWidget() []object {
 	}
 	if e := r.failure; e != nil {
 		traceback := append([]string{}, e.Detail...)
-		outputs = append(outputs, object{"output_type": "error", "ename": e.Kind, "evalue": e.Message, "traceback": traceback})
+		outputs = append(outputs, object{
+			"output_type": "error", "ename": e.Kind, "evalue": e.Message, "traceback": traceback,
+		})
 	}
 	return outputs
 }

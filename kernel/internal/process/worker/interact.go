@@ -69,7 +69,7 @@ func (w *worker) rerun(ctx context.Context, r protocol.Request) *cell.Error {
 	i, ok := w.interactions.byID[r.Name]
 	w.interactions.mu.Unlock()
 	if !ok {
-		return failure(cell.KindError, "the interpreter has restarted since these controls were made; run their cell again")
+		return failure(cell.KindError, "these controls are from before a restart or %%reset; run their cell again")
 	}
 	defer w.input.serve(ctx)()
 	ctx, stop := w.trackProgress(ctx)

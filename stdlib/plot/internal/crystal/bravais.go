@@ -71,7 +71,8 @@ func twofoldAxes(basis geometry.Matrix, vectors []geometry.Vec) (axes []geometry
 			turned := geometry.Sub(geometry.Scale(2*geometry.Dot(u, v), u), v)
 			nearest := basis.Apply(geometry.Real(geometry.Round(inverse.Apply(turned))))
 			// A very long vector would be within the tolerance of some other, whatever the axis.
-			return geometry.Norm(geometry.Sub(turned, nearest)) > tolerance*min(geometry.Norm(v), 10*geometry.Norm(vectors[0]))
+			length := min(geometry.Norm(v), 10*geometry.Norm(vectors[0]))
+			return geometry.Norm(geometry.Sub(turned, nearest)) > tolerance*length
 		})
 		if !missed && !slices.ContainsFunc(axes, func(known geometry.Vec) bool { return parallel(known, axis) }) {
 			axes = append(axes, axis)

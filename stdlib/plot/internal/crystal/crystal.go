@@ -146,7 +146,8 @@ func (c *Cell) depths(at geometry.Vec) []float64 {
 func (c *Cell) Sites() (sites []Site) {
 	for _, shift := range shifts(2) {
 		for _, s := range c.sites {
-			if s.At = geometry.Add(s.At, c.Vectors.Apply(geometry.Real(shift))); slices.Min(c.depths(s.At)) >= -tolerance {
+			s.At = geometry.Add(s.At, c.Vectors.Apply(geometry.Real(shift)))
+			if slices.Min(c.depths(s.At)) >= -tolerance {
 				sites = append(sites, s)
 			}
 		}

@@ -43,7 +43,8 @@ func (s *structure) image(i int, translation geometry.Vec) (j int, ok bool) {
 	}
 	for _, a := range s.jumps[i] {
 		if !slices.ContainsFunc(s.jumps[j], func(b lattice.Jump) bool {
-			return math.Abs(a.Rate-b.Rate) <= 1e-9*a.Rate && geometry.Norm(geometry.Sub(a.Vector, b.Vector)) <= 2*s.slack
+			sameRate := math.Abs(a.Rate-b.Rate) <= 1e-9*a.Rate
+			return sameRate && geometry.Norm(geometry.Sub(a.Vector, b.Vector)) <= 2*s.slack
 		}) {
 			return 0, false
 		}
@@ -139,7 +140,9 @@ func shifts(n int) (all []geometry.Shift) {
 }
 
 func sortByLength(vectors []geometry.Vec) {
-	slices.SortStableFunc(vectors, func(a, b geometry.Vec) int { return cmp.Compare(geometry.Dot(a, a), geometry.Dot(b, b)) })
+	slices.SortStableFunc(vectors, func(a, b geometry.Vec) int {
+		return cmp.Compare(geometry.Dot(a, a), geometry.Dot(b, b))
+	})
 }
 
 func first(vectors []geometry.Vec, matches func(geometry.Vec) bool) (geometry.Vec, bool) {

@@ -199,7 +199,9 @@ func (l Look) series(c Color, share float64) Series {
 		return Series{Kind: Line, Color: c, Size: l.Width, Dash: l.Dash}
 	}
 	const largest = 60 // pixels
-	return Series{Kind: Points, Color: c, Marker: l.Marker, Open: l.Open, Size: largest * share, Diameter: l.Diameter * share}
+	return Series{
+		Kind: Points, Color: c, Marker: l.Marker, Open: l.Open, Size: largest * share, Diameter: l.Diameter * share,
+	}
 }
 
 // draw returns the series of some marks. A solid ball has a dark rim, which sets it off from those behind.
