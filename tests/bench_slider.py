@@ -4,8 +4,10 @@ Run it with `make bench-slider`. It uses the fixtures of the tests, and is not o
 """
 
 import statistics
+from collections import Counter
 from pathlib import Path
 
+import psutil
 import pytest
 from playwright.sync_api import Page
 from support import SLIDER, Lab, live_figure, new_notebook
@@ -13,19 +15,27 @@ from test_gateway import gateway  # noqa: F401
 
 MOVES = 30
 
-# Sets window.delay, in ms, once a new live chart has been painted after a move of the mouse.
+# Makes window.delay the promise of the milliseconds from the next move of the mouse to a new chart.
 STOPWATCH = """() => {
-    const chart = () => document.querySelector(".widget-output .tracerlab-figure[data-live]")
-    const old = chart()
-    window.delay = null
-    addEventListener("mousemove", ({timeStamp}) => {
-        const painted = () => { window.delay = performance.now() - timeStamp }
-        // A task that a frame's callback posts runs after that frame.
-        const check = () => chart() && chart() !== old ? setTimeout(painted) : next()
-        const next = () => requestAnimationFrame(check)
-        next()
-    }, {once: true, capture: true})
+    window.delay = new Promise(resolve => addEventListener("mousemove", ({timeStamp}) => {
+        const live = new MutationObserver(changes => {
+            if (!changes.some(({target}) => target.isConnected && target.dataset.live)) return
+            live.disconnect()
+            // A task that a frame's callback posts runs once that frame is painted.
+            requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - timeStamp)))
+        })
+        const output = document.querySelector(".widget-output")
+        live.observe(output, {subtree: true, attributeFilter: ["data-live"]})
+    }, {once: true, capture: true}))
 }"""
+
+
+def cpu_seconds() -> Counter[str]:
+    """Returns the CPU time of all the programs that take part, by name."""
+    seconds = Counter()
+    for process in psutil.Process().children(recursive=True):
+        seconds[process.name()] += sum(process.cpu_times()[:2])
+    return seconds
 
 
 @pytest.mark.parametrize("route", ["direct", "gateway"])
@@ -48,9 +58,12 @@ def test_slider(
         track = page.locator(".noUi-base").bounding_box()
         page.locator(".noUi-handle").hover()
         page.mouse.down()
-        delays = []
+        delays, before = [], cpu_seconds()
         for move in range(MOVES):
             page.evaluate(STOPWATCH)
             page.mouse.move(track["x"] + track["width"] * move / MOVES, track["y"])
-            delays.append(page.wait_for_function("window.delay").json_value())
+            delays.append(page.evaluate("window.delay"))
+        spent = cpu_seconds() - before
     print(f"\n{route}: median {statistics.median(delays):.0f} ms, longest {max(delays):.0f} ms")
+    shares = (f"{name} {1000 * seconds / MOVES:.0f} ms" for name, seconds in spent.most_common())
+    print("CPU time for each move:", ", ".join(shares))
