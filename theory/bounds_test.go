@@ -130,6 +130,20 @@ func axial3D(rates ...float64) *lattice.Lattice {
 	return must(lattice.New(bonded(unitCell(3), rows{{0, 0, 0}}, bonds...)))
 }
 
+// On pairs of sites that weak bonds join, f falls in proportion to the weak rate.
+func TestBoundsWithWeakBonds(t *testing.T) {
+	dimers := func(rate float64) theory.Interval {
+		l := must(lattice.New(bonded(unitCell(2), rows{{0, 0}, {0.3, 0.3}},
+			bond{[5]int{0, 1}, 1}, bond{[5]int{1, 0, 1}, rate}, bond{[5]int{1, 0, 0, 1}, rate})))
+		b := must(theory.Bounds(t.Context(), gas(l, 0.5, 1), 0.06))
+		return theory.Interval{Lower: b.Lower / rate, Upper: b.Upper / rate}
+	}
+	want := dimers(1e-5)
+	for _, rate := range []float64{1e-8, 1e-11} {
+		meets(t, fmt.Sprint(rate), dimers(rate), 0.06, want.Lower, want.Upper)
+	}
+}
+
 func TestInterruptedBoundsAreReturned(t *testing.T) {
 	row := reference.Bounds()[0]
 	var reports []progress.Report

@@ -117,6 +117,9 @@ func (m *model) stuck(r network.Rates) bool {
 	return r.Odds > 0 && (m.singleFile || m.net.Dim == 1 && r.Crowder == 0)
 }
 
+// leastWeight is that down to which TestBothMethodsAgreeOnWideGaps checks the tori.
+const leastWeight = 1e-12
+
 // firstOrder returns the tensor in cells and in units of r_T(1−c), and its relative error.
 // The model is that of l, or of a part of it.
 func (m *model) firstOrder(ctx context.Context, l *lattice.Lattice, rates network.Rates) (
@@ -129,6 +132,9 @@ func (m *model) firstOrder(ctx context.Context, l *lattice.Lattice, rates networ
 		return m.net.Free, 0, nil
 	case m.stuck(rates):
 		return tensor, 0, nil
+	case m.net.LeastWeight() < leastWeight:
+		return tensor, 0, fmt.Errorf("%w: the site energies leave some site filled, or vacant, under %g as often as "+
+			"the mean; mark such sites as Blocked", zone.ErrRounding, leastWeight)
 	}
 	type method func() (geometry.Matrix, float64, error)
 	integrals := func() (geometry.Matrix, float64, error) { return m.zone.Tensor(ctx, rates) }

@@ -171,8 +171,8 @@ func (f *form) descent(all bool, x []float64) []float64 {
 // solution small where the family ends, as the ranking needs. Neither enters the bounds.
 const cutAnchor, wholeAnchor = 1e-8, 1e-14
 
-// matrix returns half the second derivatives.
-func (f *form) matrix(all bool) *multigrid.Matrix {
+// matrix returns half the second derivatives. The anchor must stay softer than the bond of the slowest rate.
+func (f *form) matrix(all bool, slowest float64) *multigrid.Matrix {
 	diagonal := make([]float64, len(f.leak))
 	hold := func(share float64) func(q *square) {
 		return func(q *square) {
@@ -182,7 +182,7 @@ func (f *form) matrix(all bool) *multigrid.Matrix {
 		}
 	}
 	f.each(false, hold(wholeAnchor))
-	f.eachCut(hold(cutAnchor))
+	f.eachCut(hold(max(cutAnchor*slowest, wholeAnchor)))
 	diagonal[0] = 1
 	return multigrid.Assemble(len(diagonal), func(add func(i, j int32, value float64)) {
 		for i, d := range diagonal {

@@ -114,8 +114,9 @@ func (p *problem) minimise(ctx context.Context, f *form, all bool, x []float64, 
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
-	solver := multigrid.New(f.matrix(all), p.family.sizes)
-	goal := solveLoss * (p.upper - p.lower) / 20
+	solver := multigrid.New(f.matrix(all, p.net.Slowest()), p.family.sizes)
+	// The solver judges its error by the fast bonds, and so may overlook as much as slow ones are softer.
+	goal := solveLoss * (p.upper - p.lower) / 20 * p.net.Slowest()
 	if !all {
 		goal /= 100 // about what the detours of a forest multiply the error by
 	}

@@ -65,3 +65,12 @@ func (n *Net) Variance() (mean float64) {
 	}
 	return mean / float64(n.Sites)
 }
+
+// LeastWeight returns the least of any site, for the tracer or the crowders.
+func (n *Net) LeastWeight() float64 {
+	least := 1.0
+	for _, w := range n.Weights {
+		least = min(least, w.Tracer, w.Crowder)
+	}
+	return least
+}

@@ -27,6 +27,9 @@ const (
 	// equations regular where frozen crowders cut off a dead end.
 	rounding = 1e-15
 
+	// Rounding grows as the inverse of a site's weight, unseen by the excess. Here it is still under the tolerance.
+	leastWeight = 1e-8
+
 	maxOrder  = 700     // of the Green function
 	maxSpread = 300     // the same, where it is kept on many levels
 	maxFine   = 100     // and where those are fine
@@ -57,6 +60,9 @@ func (z *Zone) Effort() float64 { return z.work(z.firstGrid()) / maxWork }
 // Tensor returns the long-time diffusion tensor in cells, in units of r_T(1−c),
 // and an estimate of its relative error.
 func (z *Zone) Tensor(ctx context.Context, r network.Rates) (geometry.Matrix, float64, error) {
+	if z.net.LeastWeight() < leastWeight {
+		return geometry.Matrix{}, 0, errors.New("the site energies lie too far apart for the zone integrals")
+	}
 	g := z.firstGrid()
 	g.traded = r.Crowder > r.Tracer && !z.net.Uniform()
 	return z.refine(ctx, g, func(s *spectrum, excess float64) geometry.Matrix {
