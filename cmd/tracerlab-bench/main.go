@@ -9,7 +9,7 @@
 //		[-checkpoint FOLDER] what-ifs
 //
 // It prints a Markdown table, and exits with 1 if a row misses its target.
-// docs/performance.md gives the method.
+// docs/benchmarks.md gives the method.
 package main
 
 import (

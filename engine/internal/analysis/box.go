@@ -8,7 +8,7 @@ import (
 )
 
 // The error allows for these shares of a box's correction. The smaller is for a uniform gas, whose
-// smallest box obeys the law to within a fifth in the runs that docs/simulation.md lists.
+// smallest box obeys the law to within a fifth in the runs that docs/convergence.md lists.
 const uniformBoxError, boxError = 0.25, 0.5
 
 // A boxBias is how far a value in the run's box is from that on the infinite lattice.

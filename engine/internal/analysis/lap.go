@@ -7,7 +7,7 @@ import (
 	"github.com/tracerlab/tracerlab/internal/geometry"
 )
 
-// lappingExcess is the measured effect over this theory's, in the runs that docs/simulation.md lists.
+// lappingExcess is the measured effect over this theory's, in the runs that docs/convergence.md lists.
 const lappingExcess = 1.5
 
 // lapping returns how far the diffusion constant along the force, in a window, exceeds that of the

@@ -46,7 +46,7 @@ func (c *course) tail(w int) (excess, drop float64) {
 
 // nextOrder returns the share by which the tail of a uniform plane exceeds that of g, and what is
 // uncertain of that share. It is told the tail over the slope, which is the small number of the
-// expansion. docs/simulation.md lists the runs from which the coefficients come.
+// expansion. docs/convergence.md lists the runs from which the coefficients come.
 func nextOrder(tail float64) (more, uncertain float64) {
 	return min(0.03+5*tail, 0.3), math.Hypot(0.04, 5*tail)
 }

@@ -90,7 +90,7 @@ func (p *Plan) guessLag() float64 {
 }
 
 // guessBias returns K, where a correlation factor near f is too high by K/N of itself in a box of
-// N sites. The crowders have r times the tracer's rate. docs/simulation.md compares it with
+// N sites. The crowders have r times the tracer's rate. docs/convergence.md compares it with
 // measured values.
 func guessBias(c, r, f float64) float64 {
 	f = min(max(f, 1e-4), 1)
@@ -121,7 +121,7 @@ func (p *Plan) GuessBias(f float64) float64 {
 		return bias
 	}
 	// The tracer comes round the box into its own wake. The coefficient covers the velocities
-	// that docs/simulation.md lists.
+	// that docs/convergence.md lists.
 	work := 0.0
 	for _, s := range b.Slots {
 		work = max(work, geometry.Dot(s.Vector, j.Force))

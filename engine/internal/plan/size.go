@@ -24,7 +24,7 @@ const (
 	margin = 0.7
 
 	// A uniform gas mostly has less bias than the guess for it, and that is corrected twice as well.
-	// Under a Precision its first box is for usualBias, the median K of docs/simulation.md.
+	// Under a Precision its first box is for usualBias, the median K of docs/convergence.md.
 	usualBias = 3
 )
 

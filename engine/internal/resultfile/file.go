@@ -1,4 +1,4 @@
-// Package resultfile is the format in which results are saved, which docs/long-runs.md describes.
+// Package resultfile is the format in which results are saved, which docs/formats.md describes.
 //
 // Its types are kept apart from every working struct, so that the engine can change while files
 // stay readable. A field is never renamed or removed. Adding one takes a new version.

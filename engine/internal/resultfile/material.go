@@ -1,6 +1,6 @@
 package resultfile
 
-// points is the format of package material's results, which docs/materials.md describes.
+// points is the format of package material's results, which docs/formats.md describes.
 var points = format{"tracerlab-material", 1, "material.LoadSweep"}
 
 // MarshalPoints returns the file that holds the points.
