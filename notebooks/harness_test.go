@@ -47,6 +47,7 @@ type document struct {
 	Cells []struct {
 		Type    string `json:"cell_type"`
 		Count   *int   `json:"execution_count"`
+		Source  []string
 		Outputs []struct {
 			Type string `json:"output_type"`
 			Name string
