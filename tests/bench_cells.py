@@ -13,7 +13,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-TURNS = 5
+TURNS = 3
 
 
 def as_cells(program: str) -> str:
