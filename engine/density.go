@@ -149,7 +149,8 @@ func (d *Density) checkTimes(p *plan.Plan, m *density.Map, driven bool) (doubts 
 			"Raise Equilibration, unless the gas separates into two phases.")
 	}
 	if change := m.Drift(); change > 0 {
-		return d.doubt(doubts, analysis.TooShort, "the density still changes by up to %.2g. Ask for a later time.", change)
+		return d.doubt(doubts, analysis.TooShort,
+			"the density still changes by up to %.2g. Ask for a later time.", change)
 	} else if driven && p.Job.Box.Periodic() > 0 && m.Stayed() {
 		return d.doubt(doubts, analysis.TooShort, "the tracer has not yet left a wake as long as the map. "+
 			"Ask for a later time.")
@@ -191,7 +192,8 @@ func (d *Density) At(offset ...float64) (Estimate, error) {
 			return d.Values[i], nil
 		}
 	}
-	return Estimate{}, fmt.Errorf("density: no site was measured at the offset %v; Offsets lists those that were", offset)
+	return Estimate{},
+		fmt.Errorf("density: no site was measured at the offset %v; Offsets lists those that were", offset)
 }
 
 // String gives the density on the nearest sites as a table, and then any warnings.

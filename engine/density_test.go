@@ -22,7 +22,8 @@ func densityAgrees(t *testing.T, d *engine.Density, want, mostErr float64, offse
 func TestDensityOfOneCrowderOnARing(t *testing.T) {
 	const sites, force, r = 9, 1.5, 0.6
 	gas := lattice.Gas{
-		Lattice: lattice.Linear(), Concentration: 1.0 / (sites - 1), TracerRate: 1, CrowderRate: r, Force: []float64{force},
+		Lattice: lattice.Linear(), Concentration: 1.0 / (sites - 1), TracerRate: 1, CrowderRate: r,
+		Force: []float64{force},
 	}
 	d, err := engine.MeasureDensity(t.Context(), gas, 400, engine.Options{Size: sites, Seed: 1})
 	if err != nil {
@@ -57,7 +58,8 @@ func TestDensityOfAnInteractingChain(t *testing.T) {
 }
 
 func TestDensityCountsOnlyOpenSites(t *testing.T) {
-	gas := lattice.Gas{Lattice: lattice.Honeycomb(), Concentration: 0.3, TracerRate: 1, CrowderRate: 1, BlockedFraction: 0.1}
+	gas := lattice.Gas{Lattice: lattice.Honeycomb(), Concentration: 0.3, TracerRate: 1, CrowderRate: 1,
+		BlockedFraction: 0.1}
 	opts := engine.Options{Edges: []int{12, 3}, Walls: []bool{false, true}, Seed: 1, Trajectories: 128}
 	d, err := engine.MeasureDensity(t.Context(), gas, 60, opts)
 	if err != nil {
@@ -76,7 +78,8 @@ func TestDensityCountsOnlyOpenSites(t *testing.T) {
 }
 
 func TestDensityIsDoubted(t *testing.T) {
-	gas := lattice.Gas{Lattice: lattice.Square(), Concentration: 0.3, TracerRate: 1, CrowderRate: 0.3, Force: []float64{4, 0}}
+	gas := lattice.Gas{Lattice: lattice.Square(), Concentration: 0.3, TracerRate: 1, CrowderRate: 0.3,
+		Force: []float64{4, 0}}
 	for _, c := range []struct {
 		time  float64
 		size  int
@@ -90,7 +93,8 @@ func TestDensityIsDoubted(t *testing.T) {
 	for words, opts := range map[string]engine.Options{
 		"the limit is": {Size: 2000}, "Trajectories is 3": {Trajectories: 3}, "takes none": {Precision: 0.01},
 	} {
-		if _, err := engine.MeasureDensity(t.Context(), gas, 1, opts); err == nil || !strings.Contains(err.Error(), words) {
+		if _, err := engine.MeasureDensity(t.Context(), gas, 1, opts); err == nil ||
+			!strings.Contains(err.Error(), words) {
 			t.Errorf("got %v, want %q", err, words)
 		}
 	}

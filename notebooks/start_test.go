@@ -21,7 +21,8 @@ func TestStartHere(t *testing.T) {
 	near(t, "the share of the even spread's velocity", velocity.Value/math.Sinh(1.5), 0.5, 0.07)
 	near(t, "the density ahead", ahead.Value, 0.75, 0.08)
 	near(t, "the density in the wake", wake.Value, 0.46, 0.025)
-	if f.Doubt+velocity.Doubt+ahead.Doubt != "" || small.Doubt != "box too small" || small.Value < bounds.Upper+4*small.Err {
+	if f.Doubt+velocity.Doubt+ahead.Doubt != "" || small.Doubt != "box too small" ||
+		small.Value < bounds.Upper+4*small.Err {
 		t.Errorf("f is %v, and %v in the small box; the velocity is %v, and the density %v", f, small, velocity, ahead)
 	}
 }

@@ -61,7 +61,8 @@ func BenchmarkBounds(b *testing.B) {
 		lattice      *lattice.Lattice
 		r, tolerance float64
 	}{
-		{square, 1, 1e-3}, {cubic, 1, 1e-3}, {square, 1, 2e-4}, {cubic, 1, 2e-4}, {square, 0.05, 0.05}, {cubic, 0.05, 0.025},
+		{square, 1, 1e-3}, {cubic, 1, 1e-3}, {square, 1, 2e-4}, {cubic, 1, 2e-4}, {square, 0.05, 0.05},
+		{cubic, 0.05, 0.025},
 	} {
 		b.Run(fmt.Sprintf("%s,r=%g,to=%g", c.lattice.Name(), c.r, c.tolerance), func(b *testing.B) {
 			gas := lattice.Gas{Lattice: c.lattice, Concentration: 0.5, TracerRate: 1, CrowderRate: c.r}
@@ -79,7 +80,8 @@ func BenchmarkLimitOfBounds(b *testing.B) {
 	for _, l := range []*lattice.Lattice{lattice.Square(), lattice.FCC()} {
 		b.Run(l.Name(), func(b *testing.B) {
 			for b.Loop() {
-				_, err := Bounds(b.Context(), lattice.Gas{Lattice: l, Concentration: 0.5, TracerRate: 1, CrowderRate: 0.05}, 1e-6)
+				_, err := Bounds(b.Context(), lattice.Gas{Lattice: l, Concentration: 0.5, TracerRate: 1,
+					CrowderRate: 0.05}, 1e-6)
 				b.Log(err)
 			}
 			var stats runtime.MemStats

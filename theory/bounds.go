@@ -68,8 +68,9 @@ func BoundsAlong(ctx context.Context, gas lattice.Gas, axis int, tolerance float
 // enclose bounds the factor for the displacements along some Cartesian axes.
 func (x *crystal) enclose(ctx context.Context, axes []int, tolerance float64, memory int) (Interval, error) {
 	if !(tolerance > 0 && tolerance <= 1) {
-		return Interval{}, fmt.Errorf("the tolerance is %v; it is the width over f, such as 0.001, and must be in (0, 1]",
-			tolerance)
+		return Interval{},
+			fmt.Errorf("the tolerance is %v; it is the width over f, such as 0.001, and must be in (0, 1]",
+				tolerance)
 	}
 	var bare float64
 	var units []geometry.Vec
@@ -79,7 +80,8 @@ func (x *crystal) enclose(ctx context.Context, axes []int, tolerance float64, me
 	var sum bounds.Sum
 	for _, p := range x.parts {
 		if odds := p.rates.Odds; odds > 0 && odds < leastConcentration {
-			return Interval{}, fmt.Errorf("the Concentration is %.3g; it must be 0 or at least %g", odds, leastConcentration)
+			return Interval{}, fmt.Errorf("the Concentration is %.3g; it must be 0 or at least %g", odds,
+				leastConcentration)
 		} else if !p.stuck(p.rates) {
 			sum.Add(p.net, p.rates, p.weight/bare, units)
 		}

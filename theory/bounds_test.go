@@ -28,7 +28,8 @@ func TestBoundsOverlapTheReference(t *testing.T) {
 		if *long {
 			tolerance /= 3
 		}
-		meets(t, fmt.Sprint(row), must(theory.Bounds(t.Context(), row.Gas(), tolerance)), tolerance, row.Lower, row.Upper)
+		meets(t, fmt.Sprint(row), must(theory.Bounds(t.Context(), row.Gas(), tolerance)), tolerance,
+			row.Lower, row.Upper)
 	}
 }
 
@@ -78,7 +79,8 @@ func TestBoundsNestAndEndUnderTheSecondOrder(t *testing.T) {
 // A disguised cell has lost its translations, and a slight change of one rate takes all symmetry away.
 func TestBoundsDoNotDependOnTheSymmetriesFound(t *testing.T) {
 	const tolerance = 0.03
-	for _, l := range []*lattice.Lattice{lattice.Triangular(), lattice.Honeycomb(), lattice.Kagome(), lattice.Diamond()} {
+	for _, l := range []*lattice.Lattice{lattice.Triangular(), lattice.Honeycomb(), lattice.Kagome(),
+		lattice.Diamond()} {
 		want := must(theory.Bounds(t.Context(), gas(l, 0.6, 0.7), tolerance/4))
 		k := l.Dim() - 1
 		uneven := recell(l, otherCells[k])
@@ -178,7 +180,8 @@ func TestBoundsRefuseBadInput(t *testing.T) {
 func TestIntervalsPrintOutwards(t *testing.T) {
 	for want, b := range map[string]theory.Interval{
 		"[0.71053, 0.71092]": {Lower: 0.710537, Upper: 0.710915}, "[0.00, 0.34]": {Upper: 0.331}, "[0, 0]": {},
-		"[0.9999999989, 1.0000000000]": {Lower: 0.99999999895, Upper: 1}, "[1e-30, 2e-30]": {Lower: 1e-30, Upper: 2e-30},
+		"[0.9999999989, 1.0000000000]": {Lower: 0.99999999895, Upper: 1}, "[1e-30, 2e-30]": {Lower: 1e-30,
+			Upper: 2e-30},
 	} {
 		if b.String() != want {
 			t.Errorf("got %v, want %v", b, want)

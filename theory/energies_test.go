@@ -153,7 +153,8 @@ func TestBlockedSitesLeaveAnotherLattice(t *testing.T) {
 	turn := int(math.Copysign(1, geometry.Dot(geometry.Pad(cell[0]), geometry.Pad(cell[1]))))
 	g.Blocked = func(s lattice.Site) bool { return (s.Cell[0]-turn*s.Cell[1])%3 == 0 }
 	near(t, "mean field", must(theory.MeanField(g)), 0.5, 1e-12)
-	near(t, "first order", must(theory.FirstOrder(g)), must(theory.FirstOrder(gas(lattice.Honeycomb(), 0.5, 0.05)))/2, 1e-7)
+	honeycomb := must(theory.FirstOrder(gas(lattice.Honeycomb(), 0.5, 0.05)))
+	near(t, "first order", must(theory.FirstOrder(g)), honeycomb/2, 1e-7)
 
 	// Blocked planes leave square layers, and a third of the jumps is lost.
 	square := must(theory.FirstOrder(gas(lattice.Square(), 0.5, 1)))

@@ -114,7 +114,8 @@ func (p *problem) check(guess []float64) error {
 		return fmt.Errorf("the error of y[%d] is %v; it must be positive", i, p.errs[i])
 	}
 	if i := slices.IndexFunc(p.residuals(guess), func(v float64) bool { return !finite(v) }); i >= 0 {
-		return fmt.Errorf("with the guess %v, the function is %v at x = %v", guess, p.f(p.x[i], slices.Clone(guess)), p.x[i])
+		return fmt.Errorf("with the guess %v, the function is %v at x = %v", guess,
+			p.f(p.x[i], slices.Clone(guess)), p.x[i])
 	}
 	return nil
 }
@@ -128,11 +129,14 @@ const unlikely = 1e-3
 func (r *Result) judge(p *problem, variance float64) {
 	perPoint := r.ChiSquare / float64(r.Freedom)
 	if r.PValue < unlikely {
-		r.doubt(r.Params, "poor fit", "χ² is %.3g for each degree of freedom, where about 1 is expected. The function does "+
-			"not describe the data, the errors are too small, or a better minimum lies nearer to another guess.", perPoint)
+		r.doubt(r.Params, "poor fit",
+			"χ² is %.3g for each degree of freedom, where about 1 is expected. The function does "+
+				"not describe the data, the errors are too small, or a better minimum lies nearer to another guess.",
+			perPoint)
 	} else if r.PValue > 1-unlikely {
-		r.doubt(r.Params, "too good a fit", "χ² is %.2g for each degree of freedom, where about 1 is expected. The errors "+
-			"are too large, or the points are not independent, as along one MSD curve.", perPoint)
+		r.doubt(r.Params, "too good a fit",
+			"χ² is %.2g for each degree of freedom, where about 1 is expected. The errors "+
+				"are too large, or the points are not independent, as along one MSD curve.", perPoint)
 	}
 	if i := slices.IndexFunc(r.Params, func(e engine.Estimate) bool { return math.IsInf(e.Err, 0) }); i >= 0 {
 		r.doubt(r.Params, "not determined", "p[%d] does not change the function near the fit, or only as other "+

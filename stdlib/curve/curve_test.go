@@ -48,7 +48,8 @@ func TestCertifiedValues(t *testing.T) {
 		"Rat43": {
 			func(x float64, p list) float64 { return p[0] / math.Pow(1+math.Exp(p[1]-p[2]*x), 1/p[3]) },
 			list{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15},
-			list{16.08, 33.83, 65.8, 97.2, 191.55, 326.2, 386.87, 520.53, 590.03, 651.92, 724.93, 699.56, 689.96, 637.56, 717.41},
+			list{16.08, 33.83, 65.8, 97.2, 191.55, 326.2, 386.87, 520.53, 590.03, 651.92, 724.93, 699.56,
+				689.96, 637.56, 717.41},
 			[]list{{100, 10, 1, 1}, {700, 5, 0.75, 1.3}},
 			list{6.9964151270e+02, 5.2771253025, 7.5962938329e-01, 1.2792483859},
 			list{1.6302297817e+01, 2.0828735829, 1.9566123451e-01, 6.8761936385e-01}, 8.7864049080e+03,
@@ -75,7 +76,7 @@ func TestCertifiedValues(t *testing.T) {
 func TestErrorsAndPValuesOfManyFits(t *testing.T) {
 	const fits = 400
 	rng := rand.New(rand.NewPCG(1, 0))
-	peak := func(x float64, p list) float64 { return p[0] + p[1]*math.Exp(-math.Pow((x-p[2])/p[3], 2)) }
+	peak := func(x float64, p list) float64 { return p[0] + p[1]*math.Exp(-(x-p[2])*(x-p[2])/(p[3]*p[3])) }
 	truth := list{0, 3e-9, 1e6, 2} // one is 0, one tiny, and one far larger than its error
 	var squares, low, doubted float64
 	for range fits {
@@ -89,7 +90,8 @@ func TestErrorsAndPValuesOfManyFits(t *testing.T) {
 			t.Fatal(err)
 		}
 		for i, p := range fit.Params {
-			squares += math.Pow((p.Value-truth[i])/p.Err, 2) / 4 / fits
+			z := (p.Value - truth[i]) / p.Err
+			squares += z * z / 4 / fits
 		}
 		if fit.PValue < 0.25 {
 			low += 1.0 / fits
@@ -116,12 +118,14 @@ func TestDoubts(t *testing.T) {
 		"rough error":    {saturation, each(0.3)},
 	} {
 		fit, err := curve.Fit(c.f, x, y, c.errs, list{20, 0.1})
-		if err != nil || fit.Params[0].Doubt != doubt || strings.Contains(fit.String(), "Warning: "+doubt) == (doubt == "") {
+		if err != nil || fit.Params[0].Doubt != doubt ||
+			strings.Contains(fit.String(), "Warning: "+doubt) == (doubt == "") {
 			t.Errorf("want the doubt %q, got %v, %v", doubt, fit, err)
 		}
 	}
 	estimates := []engine.Estimate{{Value: 1, Err: 1}, {Value: 2, Err: 1, Doubt: "box too small"}, {Value: 4, Err: 1}}
-	if fit, err := curve.FitEstimates(line, x[:3], estimates, list{0, 0}); err != nil || fit.Params[1].Doubt != "doubtful data" {
+	if fit, err := curve.FitEstimates(line, x[:3], estimates, list{0, 0}); err != nil ||
+		fit.Params[1].Doubt != "doubtful data" {
 		t.Errorf("got %v, %v", fit, err)
 	}
 }

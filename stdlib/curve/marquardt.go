@@ -112,7 +112,8 @@ const mostSteps = 5000
 // then made again, with no step that changes a parameter by more than its size.
 func (p *problem) minimise(guess []float64) (*point, error) {
 	best, err := p.descend(guess, math.Inf(1))
-	if err == nil && !slices.ContainsFunc(best.covariance(1), func(row []float64) bool { return !finite(floats.Sum(row)) }) {
+	loose := func(row []float64) bool { return !finite(floats.Sum(row)) }
+	if err == nil && !slices.ContainsFunc(best.covariance(1), loose) {
 		return best, nil
 	}
 	if other, failure := p.descend(guess, 1); failure == nil && other.chiSquare < best.chiSquare {
@@ -158,13 +159,15 @@ func (p *problem) descend(guess []float64, stride float64) (*point, error) {
 				return at, nil
 			}
 			if r := p.residuals(next); sumOfSquares(r) < at.chiSquare {
-				at.params, at.residuals, at.chiSquare, damping = next, r, sumOfSquares(r), max(damping/3, epsilon*epsilon)
+				at.params, at.residuals, at.chiSquare = next, r, sumOfSquares(r)
+				damping = max(damping/3, epsilon*epsilon)
 				break
 			}
 		}
 	}
-	return at, fmt.Errorf("no minimum was reached in %d steps, which led to %.6g; try another guess, or fewer parameters",
-		mostSteps, at.params)
+	return at,
+		fmt.Errorf("no minimum was reached in %d steps, which led to %.6g; try another guess, or fewer parameters",
+			mostSteps, at.params)
 }
 
 // leastSingular is the singular value, for slopes of length 1, under which a combination of parameters counts as

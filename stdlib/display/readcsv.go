@@ -83,7 +83,8 @@ func (c *CSV) Headings() (names []string) {
 func (c *CSV) find(heading string) (found []*csvfile.Column) {
 	for _, same := range []func(a, b string) bool{func(a, b string) bool { return a == b }, strings.EqualFold} {
 		for i, column := range c.file.Columns {
-			if slices.ContainsFunc(column.Names, func(name string) bool { return same(table.FromText(name), heading) }) {
+			matches := func(name string) bool { return same(table.FromText(name), heading) }
+			if slices.ContainsFunc(column.Names, matches) {
 				found = append(found, &c.file.Columns[i])
 			}
 		}
@@ -155,10 +156,11 @@ func (c *CSV) MIMEBundle() (data, metadata map[string]any, err error) { return c
 
 func (c *CSV) sheet() table.Sheet {
 	columns := c.file.Columns
-	return table.Sheet{Notes: c.file.Notes, Table: table.Named(c.Headings(), len(columns[0].Fields), func(i, j int) any {
+	shown := table.Named(c.Headings(), len(columns[0].Fields), func(i, j int) any {
 		if columns[j].Err == nil {
 			return columns[j].Numbers[i]
 		}
 		return table.FromText(columns[j].Fields[i])
-	})}
+	})
+	return table.Sheet{Table: shown, Notes: c.file.Notes}
 }

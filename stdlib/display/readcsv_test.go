@@ -51,7 +51,8 @@ func TestCSVAsPeopleSaveIt(t *testing.T) {
 		"T,D\n-,-\n300,0.5\n1200,-0.0025\n",
 		"#,T,D\n#1,300,0.5\n#2,1200,-0.0025\n",
 		"T,D,400\n300,0.5,7\n1200,-0.0025,8\n",
-		"\xff\xfeT\x00\t\x00D\x00\n\x003\x00e\x002\x00\t\x00.\x005\x00\n\x001\x002\x00e\x002\x00\t\x00-\x00.\x000\x000\x002\x005\x00",
+		"\xff\xfeT\x00\t\x00D\x00\n\x003\x00e\x002\x00\t\x00.\x005\x00\n\x00" +
+			"1\x002\x00e\x002\x00\t\x00-\x00.\x000\x000\x002\x005\x00",
 	} {
 		if got := floatsOf(t, text); got != "[300 1200] [0.5 -0.0025]" {
 			t.Errorf("%q gives %s", text, got)

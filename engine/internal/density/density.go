@@ -67,7 +67,8 @@ func Measure(ctx context.Context, j *job.Job, t float64, trajectories, workers i
 		radius = max(radius, geometry.Norm(offset))
 	}
 	columns := len(around.offsets)
-	m := &Map{around: around, early: make([]moments, columns), late: make([]moments, columns), trajectories: trajectories}
+	m := &Map{around: around, early: make([]moments, columns), late: make([]moments, columns),
+		trajectories: trajectories}
 	var mu sync.Mutex
 	var started atomic.Int64
 	group, ctx := errgroup.WithContext(ctx)

@@ -47,7 +47,8 @@ func Parse(text string, separator, mark rune) (*File, error) {
 		width = len(headings[0].fields)
 	}
 	if n := len(titles); n > 0 {
-		f.Notes = append(f.Notes, fmt.Sprintf("The table starts after line %d; what comes before was left out.", titles[n-1].line))
+		f.Notes = append(f.Notes,
+			fmt.Sprintf("The table starts after line %d; what comes before was left out.", titles[n-1].line))
 	}
 	if i := slices.IndexFunc(rows, func(r record) bool { return len(r.fields) < width }); i >= 0 {
 		f.Notes = append(f.Notes, fmt.Sprintf("Line %d has only %d of %d fields; the rest count as missing.",
@@ -59,8 +60,8 @@ func Parse(text string, separator, mark rune) (*File, error) {
 				"separator %q needs quotes", r.line, len(r.fields), width, separator)
 		}
 	}
-	if n := len(rows); n > 1 && slices.ContainsFunc(rows[n-1].fields, summary.MatchString) &&
-		!slices.ContainsFunc(rows[:n-1], func(r record) bool { return slices.ContainsFunc(r.fields, summary.MatchString) }) {
+	sums := func(r record) bool { return slices.ContainsFunc(r.fields, summary.MatchString) }
+	if n := len(rows); n > 1 && sums(rows[n-1]) && !slices.ContainsFunc(rows[:n-1], sums) {
 		return nil, fmt.Errorf(`line %d looks like a row of totals, and not of data; delete it, or put "# " before it`,
 			rows[n-1].line)
 	}
@@ -135,7 +136,8 @@ func divide(records []record) (titles, headings, rows []record) {
 	// Rows with a stray text, or with no values at all, are data if a row of headings stands above them.
 	for i, r := range records[:start] {
 		if numbers, texts := count(r); wide(r) && numbers == 0 && texts > 0 && i+1 < start {
-			if numbers, texts := count(records[i+1]); numbers > 0 && 2*numbers >= texts || numbers+texts == 0 && used > 1 && !dashes(records[i+1]) {
+			numbers, texts = count(records[i+1])
+			if numbers > 0 && 2*numbers >= texts || numbers+texts == 0 && used > 1 && !dashes(records[i+1]) {
 				start = i + 1
 				break
 			}
@@ -175,7 +177,8 @@ func (f *File) convert(rows []record, separator, given rune) {
 			case mark == 0 && (strings.Contains(field, ",") || separator == ';' && strings.Contains(field, ".")):
 				other, _ := number(field, ',')
 				c.Err = fmt.Errorf("line %d: %q in the column %q could be %v or %v; give the decimal mark, as in "+
-					"display.CSVOptions{Decimal: ','}", rows[i].line, field, c.Names[0], min(value, other), max(value, other))
+					"display.CSVOptions{Decimal: ','}", rows[i].line, field, c.Names[0], min(value, other),
+					max(value, other))
 			}
 			if c.Numbers[i] = value; c.Err != nil {
 				c.Numbers = nil

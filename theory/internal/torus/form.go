@@ -77,7 +77,8 @@ func newForm(box *network.Box, r network.Rates, order int, budget *float64) *for
 			if k := f.psi(i) + x; x != i {
 				tracer, there := box.Net.Weights[i].Tracer, box.Net.Weights[x%n]
 				f.diagonal[k] = r.Tracer*there.Crowder*(total[i]-bond[x]) + r.Crowder*tracer*(total[x%n]-bond[x])
-				f.scale[k] = inverse(f.diagonal[k] + r.Tracer*bond[x]*(r.Odds*there.Tracer*there.Tracer+1e-3*there.Crowder))
+				contact := r.Odds*there.Tracer*there.Tracer + 1e-3*there.Crowder
+				f.scale[k] = inverse(f.diagonal[k] + r.Tracer*bond[x]*contact)
 			}
 		}
 		if f.pairs != nil {
