@@ -226,3 +226,27 @@ func TestSimilarModelsHaveIndependentErrors(t *testing.T) {
 		}
 	}
 }
+
+func TestAPatternMustFitItsBox(t *testing.T) {
+	pillars, stripes, single := square(0.5, 1), square(0.5, 1), square(0.5, 1)
+	pillars.Blocked = func(s lattice.Site) bool { return s.Cell[0]%2 == 0 && s.Cell[1]%2 == 0 }
+	stripes.Energy = func(s lattice.Site) float64 { return math.Cos(2 * math.Pi * s.Y / 3) }
+	single.Blocked = func(s lattice.Site) bool { return s.Cell == [3]int{} }
+	for _, c := range []struct {
+		gas   lattice.Gas
+		edges []int
+		walls []bool
+		words string
+	}{
+		{pillars, []int{13, 12}, nil, "after 2 cells, but edge 0 of the box has 13"},
+		{stripes, []int{12, 10}, nil, "after 3 cells, but edge 1 of the box has 10"},
+		{pillars, []int{12, 13}, []bool{false, true}, ""}, {stripes, []int{13, 12}, nil, ""}, {single, []int{13, 13}, nil, ""},
+	} {
+		r := simulate(t, c.gas, engine.Options{Edges: c.edges, Walls: c.walls, Trajectories: 32, Times: []float64{20}})
+		if f := factor(t, r); c.words != "" {
+			doubted(t, r, f, "pattern does not fit the box", c.words)
+		} else if strings.Contains(f.Doubt, "pattern") {
+			t.Errorf("got\n%v", r)
+		}
+	}
+}

@@ -121,6 +121,9 @@ func measureDensity(ctx context.Context, gas lattice.Gas, t float64, given Optio
 	d.Concentration = float64(p.Job.Crowders) / float64(p.Job.Open-1)
 
 	doubts := d.checkTimes(p, whole, slices.Contains(gas.WhatIfs(), "Force"))
+	for _, seam := range analysis.SeamDoubts(&p.Job.Model) {
+		doubts = d.doubt(doubts, seam.Label, "%s", seam.Explanation)
+	}
 	halved := edges
 	for k := range dim {
 		if !p.Job.Box.Walls[k] {

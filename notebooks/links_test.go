@@ -9,7 +9,7 @@ import (
 
 func TestLinksOfTheManual(t *testing.T) {
 	var count int
-	for _, path := range manual() {
+	for _, path := range append(manual(), must(filepath.Glob("../docs/reference/*.md"))...) {
 		for _, link := range readPage(path).links {
 			address := must(url.Parse(link))
 			if address.IsAbs() {

@@ -153,6 +153,11 @@ func (p *page) comment(text string) {
 	printer.HeadingID = func(*comment.Heading) string { return "" }
 	printer.DocLinkURL = func(link *comment.DocLink) string {
 		name := "#" + anchor(link.Recv+link.Name)
+		for _, t := range p.Types { // a constant has no heading of its own
+			if slices.ContainsFunc(t.Consts, func(v *doc.Value) bool { return slices.Contains(v.Names, link.Name) }) {
+				name = "#" + anchor(t.Name)
+			}
+		}
 		switch {
 		case link.ImportPath == "":
 			return name

@@ -100,6 +100,7 @@ func (r *Report) modelDoubts() []Doubt {
 	if share := r.Gas.BlockedFraction; share > 0 && j.Blocked == 0 {
 		add("no blocked sites", "The box is too small to hold any blocked site at the BlockedFraction %v.", share)
 	}
+	all = append(all, SeamDoubts(&j.Model)...)
 	if p.Walk.Partial {
 		add("obstacles not checked", "The box is too large to check whether the tracer has met all the obstacles "+
 			"that matter. Compare a smaller box, or longer Times.")
@@ -125,6 +126,17 @@ func (r *Report) modelDoubts() []Doubt {
 			"nearer neighbours are to interact, leave that shell out of the lattice.", length, rate)
 	}
 	return all
+}
+
+// SeamDoubts returns a doubt if the pattern of a gas does not fit its box.
+func SeamDoubts(m *model.Model) []Doubt {
+	axis, period, found := m.Seam()
+	if !found {
+		return nil
+	}
+	return []Doubt{{"pattern does not fit the box", fmt.Sprintf("The blocked sites or energies repeat after %d cells, "+
+		"but edge %d of the box has %d. So the pattern has a seam where the box wraps round, which is part of this "+
+		"model. Make the edge a multiple of %[1]d.", period, axis, m.Box.Edges[axis])}}
 }
 
 // PocketWarning tells of any sites in closed pockets. They are no reason to doubt an estimate, but

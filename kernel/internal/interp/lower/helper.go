@@ -116,6 +116,11 @@ func (s *schedule) builtinHelper(name string, c *ssa.CallCommon) *helper {
 	case "complex", "real", "imag":
 		h.body = rt.Complex(name, h.out[0])
 	case "print", "println":
+		for _, t := range h.in {
+			if t.Kind() == reflect.Struct || t.Kind() == reflect.Array {
+				refuse("Go's built-in %s cannot print a struct or an array; use fmt.Println", name)
+			}
+		}
 		h.body = rt.Print(name == "println")
 	case "panic":
 		h.body = rt.Panic
