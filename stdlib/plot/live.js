@@ -134,8 +134,10 @@ function (echarts, element, scene, page) {
     if (!panel.picture) series.push(...[panel.x, panel.y].map((axis, k) => axisMarks(axis, k, !panel.heat, theme)));
     for (const s of series) s.progressive = 0;
     chart.setOption(option);
-    // A drag zooms at once, and a double click goes all the way back.
-    chart.dispatchAction({ type: "takeGlobalCursor", key: "dataZoomSelect", dataZoomSelectActive: true });
+    // A drag zooms at once, and a double click goes all the way back. Turning that on draws the
+    // chart again, so it waits for the mouse, which never comes to most of those that a slider makes.
+    const zoomOnDrag = { type: "takeGlobalCursor", key: "dataZoomSelect", dataZoomSelectActive: true };
+    chart.getDom().addEventListener("pointerenter", () => chart.dispatchAction(zoomOnDrag), { once: true });
     chart.getZr().on("dblclick", () => chart.dispatchAction({ type: "dataZoom", start: 0, end: 100 }));
     for (const note of panel.notes ?? []) parent.append(text.element(note, 11, w, faint, panel.picture));
   };
