@@ -96,8 +96,6 @@ func (k *Kernel) rerun(p *panel) {
 	defer cancel(nil)
 	k.setRunning(&execution{ctx: ctx, cancel: func() { cancel(nil) }})
 	defer k.setRunning(nil)
-	k.out.status(message.Header{}, "busy")
-	defer k.out.status(message.Header{}, "idle")
 
 	c := &capture{bars: make(chan progressbar.State, 1)}
 	k.out.divert(c)
@@ -110,6 +108,9 @@ func (k *Kernel) rerun(p *panel) {
 		select {
 		case <-slow:
 			arrived = k.queue.arrived
+			// Not sooner, since each change of status costs JupyterLab a repaint.
+			k.out.status(message.Header{}, "busy")
+			defer k.out.status(message.Header{}, "idle")
 			k.out.comm(p.parent, p.SetStatus(statusLine(progressbar.State{Done: true})))
 		case <-arrived:
 		case s := <-c.bars:
