@@ -31,10 +31,12 @@ STOPWATCH = """() => {
 
 
 def cpu_seconds() -> Counter[str]:
-    """Returns the CPU time of all the programs that take part, by name."""
+    """Returns the CPU time of the programs that take part, by name, and of all others."""
     seconds = Counter()
     for process in psutil.Process().children(recursive=True):
         seconds[process.name()] += sum(process.cpu_times()[:2])
+    machine = psutil.cpu_times()
+    seconds["the rest"] = machine.user + machine.nice + machine.system - seconds.total()
     return seconds
 
 
