@@ -1,4 +1,4 @@
-// Package bounds encloses the minimum of the variational form of docs/theory-methods.md on the infinite lattice.
+// Package bounds encloses the minimum of the variational form of docs/theory.md on the infinite lattice.
 //
 // The form is a sum of squares in the coefficients of sets of sites. Take a finite family of sets. With all
 // other coefficients zero, any values give an upper bound. The squares that hold only members of the family are

@@ -12,7 +12,7 @@ import (
 	"github.com/tracerlab/tracerlab/theory/internal/numeric"
 )
 
-// A form is the variational form of docs/theory-methods.md on one torus, with each bond
+// A form is the variational form of docs/theory.md on one torus, with each bond
 // counted once. With the tracer on site i of cell 0, its vectors hold
 //
 //	φ(i)       the coefficient of the empty set,
