@@ -31,7 +31,10 @@ var periodic = []string{"Blocked", "Energy", "SiteEnergies"}
 
 // dissect checks gas, which may have the given what-ifs, and returns its networks.
 func dissect(gas lattice.Gas, whatIfs ...string) (*crystal, error) {
-	given, err := admit(gas, whatIfs...)
+	if err := checkWhatIfs(gas, whatIfs...); err != nil {
+		return nil, err
+	}
+	given, err := networkOf(gas)
 	if err != nil {
 		return nil, err
 	}

@@ -55,11 +55,8 @@ func check(gas lattice.Gas) error {
 	return err
 }
 
-// admit checks a gas that may have the given what-ifs, and returns the network of its lattice.
-func admit(gas lattice.Gas, whatIfs ...string) (*network.Net, error) {
-	if err := checkWhatIfs(gas, whatIfs...); err != nil {
-		return nil, err
-	}
+// networkOf returns the network of a checked gas, unless its cell is too large.
+func networkOf(gas lattice.Gas) (*network.Net, error) {
 	if n := len(gas.Lattice.Sites()); n > maxGivenSites {
 		return nil, fmt.Errorf("the cell has %d sites; the limit is %d", n, maxGivenSites)
 	}
@@ -100,7 +97,7 @@ func prepare(gas lattice.Gas, tolerance float64) (*model, error) {
 	if err := check(gas); err != nil {
 		return nil, err
 	}
-	given, err := admit(gas)
+	given, err := networkOf(gas)
 	if err != nil {
 		return nil, err
 	}
