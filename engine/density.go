@@ -11,7 +11,6 @@ import (
 
 	"github.com/tracerlab/tracerlab/engine/internal/analysis"
 	"github.com/tracerlab/tracerlab/engine/internal/density"
-	"github.com/tracerlab/tracerlab/engine/internal/model"
 	"github.com/tracerlab/tracerlab/engine/internal/plan"
 	"github.com/tracerlab/tracerlab/engine/internal/study"
 	"github.com/tracerlab/tracerlab/engine/lattice"
@@ -92,10 +91,8 @@ func measureDensity(ctx context.Context, gas lattice.Gas, t float64, given Optio
 	}
 	dim, planned := gas.Lattice.Dim(), opts.planned()
 	edges := planned.Box(dim)
-	cells := geometry.Real(edges)
-	if sites := float64(len(gas.Lattice.Sites())) * cells[0] * cells[1] * cells[2]; sites > maxDensitySites {
-		return nil, fmt.Errorf("a box of %s has %.0f sites; the limit is %d", model.BoxName(edges[:dim]), sites,
-			maxDensitySites)
+	if _, err := countSites(gas.Lattice, edges, maxDensitySites); err != nil {
+		return nil, err
 	}
 	d = &Density{Lattice: gas.Lattice, Edges: edges[:dim], Time: t}
 	d.Trajectories = cmp.Or(given.Trajectories, densityTrajectories)

@@ -96,9 +96,9 @@ func takeSnapshots(ctx context.Context, gas lattice.Gas, times []float64, given 
 	dim := gas.Lattice.Dim()
 	planned := opts.planned()
 	edges := planned.Box(dim)
-	sites := float64(len(gas.Lattice.Sites())) * float64(edges[0]) * float64(edges[1]) * float64(edges[2])
-	if sites > maxSnapshotSites {
-		return nil, fmt.Errorf("a box of %s has %.0f sites; the limit is %d", model.BoxName(edges[:dim]), sites, maxSnapshotSites)
+	sites, err := countSites(gas.Lattice, edges, maxSnapshotSites)
+	if err != nil {
+		return nil, err
 	}
 	if sites*float64(len(times)) > maxSitesInAll {
 		return nil, fmt.Errorf("%d snapshots of %.0f sites are too many; choose a smaller Size, or at most %d times",
@@ -130,6 +130,15 @@ func takeSnapshots(ctx context.Context, gas lattice.Gas, times []float64, given 
 		return nil, err
 	}
 	return snapshotsOf(trace, &j.Box, Snapshot{Lattice: gas.Lattice, Edges: edges[:dim]}, times), nil
+}
+
+// countSites returns the sites of a box, and refuses one that has more than most.
+func countSites(l *lattice.Lattice, edges [3]int, most int) (float64, error) {
+	sites := float64(len(l.Sites())) * float64(edges[0]) * float64(edges[1]) * float64(edges[2])
+	if sites > float64(most) {
+		return 0, fmt.Errorf("a box of %s has %.0f sites; the limit is %d", model.BoxName(edges[:l.Dim()]), sites, most)
+	}
+	return sites, nil
 }
 
 // snapshotsOf fills in a copy of blank for each time.
