@@ -86,6 +86,10 @@ func firstOrder(ctx context.Context, gas lattice.Gas) (Diffusion, error) {
 	if err != nil {
 		return Diffusion{}, err
 	}
+	return x.firstOrder(ctx, gas)
+}
+
+func (x *crystal) firstOrder(ctx context.Context, gas lattice.Gas) (Diffusion, error) {
 	var sum, errs geometry.Matrix
 	for _, p := range x.parts {
 		tensor, spread, err := p.firstOrder(ctx, gas.Lattice, p.rates)

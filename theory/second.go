@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/tracerlab/tracerlab/engine/lattice"
-	"github.com/tracerlab/tracerlab/theory/internal/network"
 	"github.com/tracerlab/tracerlab/theory/internal/numeric"
 	"github.com/tracerlab/tracerlab/theory/internal/torus"
 )
@@ -40,19 +39,23 @@ func SecondOrderEstimate(ctx context.Context, gas lattice.Gas) (e Estimate, err 
 }
 
 func secondOrder(ctx context.Context, gas lattice.Gas) (Estimate, error) {
-	m, err := prepare(gas, sameNetwork)
+	if err := check(gas); err != nil {
+		return Estimate{}, err
+	}
+	x, err := dissect(gas)
 	if err != nil {
 		return Estimate{}, err
 	}
-	first, err := firstOrder(ctx, gas)
+	m := x.parts[0] // the lattice is connected
+	first, err := x.firstOrder(ctx, gas)
 	if err != nil {
 		return Estimate{}, err
 	}
 	ratio, spread := 1.0, 0.0
-	if gas.Concentration > 0 && !m.stuck(network.NewRates(gas)) {
+	if gas.Concentration > 0 && !m.stuck(m.rates) {
 		report, done := track(ctx, "second order")
 		defer done()
-		if ratio, spread, err = torus.SecondOrder(ctx, m.net, network.NewRates(gas), first.F, report); err != nil {
+		if ratio, spread, err = torus.SecondOrder(ctx, m.net, m.rates, first.F, report); err != nil {
 			return Estimate{}, err
 		}
 		if !(spread <= 0.05) {
